@@ -1,0 +1,59 @@
+package dev.countersign.tokens.problem;
+
+import dev.countersign.tokens.Json;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A refusal as an HTTP answer: status, headers and an {@code application/problem+json} body (RFC 9457). */
+public record Problem(Refusal refusal, String requestId) {
+
+    public int status() {
+        return refusal.code().status();
+    }
+
+    public Map<String, String> headers() {
+        Map<String, String> headers = new LinkedHashMap<>();
+        headers.put("Content-Type", "application/problem+json");
+        headers.put("Cache-Control", "no-store");
+        headers.put(RequestIds.HEADER, requestId);
+        String challenge = challenge();
+        if (challenge != null) {
+            headers.put("WWW-Authenticate", challenge);
+        }
+        Duration wait = refusal.retryAfter();
+        if (wait != null || status() == 429 || status() == 503) {
+            long seconds = wait == null ? 1 : wait.plusMillis(999).toSeconds();
+            headers.put("Retry-After", Long.toString(Math.max(1, seconds)));
+        }
+        return headers;
+    }
+
+    public byte[] body() {
+        Map<String, Object> body = new LinkedHashMap<>();
+        body.put("title", HttpResponseStatus.valueOf(status()).reasonPhrase());
+        body.put("status", status());
+        body.put("code", refusal.code().text());
+        body.put("detail", refusal.detail());
+        if (refusal.code() == Code.INVALID_REQUEST) {
+            body.put("errors", refusal.errors());
+        }
+        body.put("requestId", requestId);
+        return Json.write(body);
+    }
+
+    /** RFC 6750, section 3. The description is the code alone, so that no client's text reaches a header. */
+    private @Nullable String challenge() {
+        Code code = refusal.code();
+        if (code == Code.TOKEN_MISSING || code == Code.CREDENTIALS_INVALID) {
+            return "Bearer realm=\"countersign\"";
+        }
+        if (status() != 401 && status() != 403) {
+            return null;
+        }
+        return "Bearer realm=\"countersign\", error=\"" + (status() == 401 ? "invalid_token" : "insufficient_scope")
+                + "\", error_description=\"" + code.text() + "\"";
+    }
+}

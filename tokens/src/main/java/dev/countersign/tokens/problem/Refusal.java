@@ -1,0 +1,66 @@
+package dev.countersign.tokens.problem;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request that will not be served, with a reason that its sender may read.
+ *
+ * <p>It has no stack trace: refusals are ordinary outcomes, and a stranger decides how many there are.
+ */
+public final class Refusal extends RuntimeException {
+    private static final long serialVersionUID = 1L;
+
+    private final Code code;
+    private final String detail;
+    private final transient List<FieldError> errors;
+    private final @Nullable Duration retryAfter;
+
+    public Refusal(Code code, String detail) {
+        this(code, detail, List.of(), null);
+    }
+
+    private Refusal(Code code, String detail, List<FieldError> errors, @Nullable Duration retryAfter) {
+        super(code.text() + ": " + detail, null, false, false);
+        this.code = code;
+        this.detail = detail;
+        this.errors = errors;
+        this.retryAfter = retryAfter;
+    }
+
+    /** A 400 that names one wrong field. */
+    public static Refusal invalid(String field, String message) {
+        return invalid(List.of(new FieldError(field, message)));
+    }
+
+    /** A 400 that names every wrong field. */
+    public static Refusal invalid(List<FieldError> errors) {
+        String detail = errors.stream()
+                .map(error -> error.field() + ": " + error.message())
+                .collect(Collectors.joining("; "));
+        return new Refusal(Code.INVALID_REQUEST, detail, List.copyOf(errors), null);
+    }
+
+    /** A refusal that passes with time: 429 or 503. */
+    public static Refusal forNow(Code code, String detail, Duration retryAfter) {
+        return new Refusal(code, detail, List.of(), retryAfter);
+    }
+
+    public Code code() {
+        return code;
+    }
+
+    public String detail() {
+        return detail;
+    }
+
+    public List<FieldError> errors() {
+        return errors;
+    }
+
+    public @Nullable Duration retryAfter() {
+        return retryAfter;
+    }
+}
