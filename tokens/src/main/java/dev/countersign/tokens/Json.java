@@ -6,14 +6,17 @@ import tools.jackson.core.JacksonException;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.StreamReadFeature;
 import tools.jackson.core.json.JsonFactory;
+import tools.jackson.core.json.JsonWriteFeature;
 import tools.jackson.core.type.TypeReference;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.ObjectReader;
+import tools.jackson.databind.ObjectWriter;
 import tools.jackson.databind.json.JsonMapper;
 
 /** JSON as tokens and key sets need it: one object, no repeated names (RFC 7515, section 4), bounded depth. */
 public final class Json {
     private static final int MAX_DEPTH = 32;
+    private static final int MAX_QUOTE = 200;
 
     private static final JsonMapper MAPPER = JsonMapper.builder(JsonFactory.builder()
                     .streamReadConstraints(StreamReadConstraints.builder()
@@ -24,6 +27,7 @@ public final class Json {
             .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
             .build();
     private static final ObjectReader OBJECTS = MAPPER.readerFor(new TypeReference<Map<String, Object>>() {});
+    private static final ObjectWriter ASCII = MAPPER.writer().with(JsonWriteFeature.ESCAPE_NON_ASCII);
 
     private Json() {}
 
@@ -34,6 +38,12 @@ public final class Json {
         } catch (JacksonException notAnObject) {
             return null;
         }
+    }
+
+    /** A stranger's value as one short line of ASCII, harmless in a log or on a terminal. */
+    public static String quote(@Nullable Object value) {
+        String json = ASCII.writeValueAsString(value);
+        return json.length() <= MAX_QUOTE ? json : json.substring(0, MAX_QUOTE) + "...";
     }
 
     public static byte[] write(Object value) {

@@ -1,0 +1,23 @@
+package dev.countersign.tokens;
+
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+
+/** A SHA-256 value. Caches are keyed by it, so that they hold no client's token and their keys cannot be chosen. */
+public record Digest(long first, long second, long third, long fourth) {
+    private static final ThreadLocal<MessageDigest> SHA_256 = ThreadLocal.withInitial(Digest::sha256);
+
+    public static Digest of(byte[] content) {
+        ByteBuffer hash = ByteBuffer.wrap(SHA_256.get().digest(content));
+        return new Digest(hash.getLong(), hash.getLong(), hash.getLong(), hash.getLong());
+    }
+
+    private static MessageDigest sha256() {
+        try {
+            return MessageDigest.getInstance("SHA-256");
+        } catch (NoSuchAlgorithmException impossible) {
+            throw new IllegalStateException("Every JVM has SHA-256", impossible);
+        }
+    }
+}

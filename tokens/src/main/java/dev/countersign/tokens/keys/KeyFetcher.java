@@ -1,0 +1,101 @@
+package dev.countersign.tokens.keys;
+
+import dev.countersign.tokens.Durations;
+import dev.countersign.tokens.Json;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+import reactor.netty.http.client.HttpClient;
+
+/** Fetches key sets, bounded in size and time. It follows no redirect: that could lead off https. */
+public final class KeyFetcher {
+    private final HttpClient client;
+    private final int maxBytes;
+    private final Duration timeout;
+
+    /** Key sets of up to 1 MB, within 5 s. */
+    public KeyFetcher() {
+        this(HttpClient.newConnection(), 1 << 20, Duration.ofSeconds(5));
+    }
+
+    public KeyFetcher(HttpClient client, int maxBytes, Duration timeout) {
+        this.client = client.headers(headers -> headers.set("Accept", "application/json, application/jwk-set+json"));
+        this.maxBytes = maxBytes;
+        this.timeout = timeout;
+    }
+
+    /** On each subscription, the key set from the first of these replicas that gives one. */
+    public Mono<KeySet> from(List<URI> replicas) {
+        return firstOf(replicas, KeySet::published);
+    }
+
+    /**
+     * On each subscription, the key set that the issuer's metadata names (OpenID Connect Discovery, or RFC 8414).
+     *
+     * @param spellings the issuer's identifiers, one of which the metadata must repeat
+     */
+    public Mono<KeySet> byDiscovery(URI issuer, List<String> spellings, boolean allowInsecureHttp) {
+        String origin = issuer.getScheme() + "://" + issuer.getRawAuthority();
+        String path = issuer.getRawPath().replaceAll("/$", "");
+        List<URI> metadata = List.of(
+                URI.create(origin + path + "/.well-known/openid-configuration"),
+                URI.create(origin + "/.well-known/oauth-authorization-server" + path));
+        return firstOf(metadata, content -> keysAddress(content, spellings, allowInsecureHttp))
+                .flatMap(address -> from(List.of(address)));
+    }
+
+    private static URI keysAddress(byte[] content, List<String> spellings, boolean allowInsecureHttp) {
+        Map<String, Object> metadata = Json.readObject(content);
+        if (metadata == null || !(metadata.get("jwks_uri") instanceof String address)) {
+            throw new IllegalArgumentException("the answer names no jwks_uri");
+        }
+        if (!(metadata.get("issuer") instanceof String issuer) || !spellings.contains(issuer)) {
+            throw new IllegalArgumentException("the answer is for the issuer " + Json.quote(metadata.get("issuer"))
+                    + ", not " + Json.quote(spellings));
+        }
+        return KeyAddresses.checked(address, allowInsecureHttp);
+    }
+
+    private <T> Mono<T> firstOf(List<URI> addresses, Function<byte[], T> reader) {
+        Mono<T> first = get(addresses.get(0), reader);
+        return addresses.size() == 1
+                ? first
+                : first.onErrorResume(failure ->
+                        firstOf(addresses.subList(1, addresses.size()), reader).onErrorMap(later -> failure));
+    }
+
+    private <T> Mono<T> get(URI address, Function<byte[], T> reader) {
+        return client.get()
+                .uri(address)
+                .response((response, body) -> response.status().code() == 200
+                        ? body.asByteArray().collect(ByteArrayOutputStream::new, this::append)
+                        : Mono.error(new IllegalArgumentException(
+                                "the answer has status " + response.status().code())))
+                .single()
+                .timeout(timeout)
+                // Reading hundreds of keys is too much work for an event loop.
+                .publishOn(Schedulers.boundedElastic())
+                .map(content -> reader.apply(content.toByteArray()))
+                .onErrorMap(failure -> new IOException(address + ": " + reason(failure)));
+    }
+
+    private void append(ByteArrayOutputStream content, byte[] chunk) {
+        if (content.size() + chunk.length > maxBytes) {
+            throw new IllegalArgumentException("the answer is larger than " + maxBytes + " bytes");
+        }
+        content.writeBytes(chunk);
+    }
+
+    private String reason(Throwable failure) {
+        return failure instanceof TimeoutException
+                ? "no answer within " + Durations.inWords(timeout)
+                : String.valueOf(failure.getMessage());
+    }
+}

@@ -1,0 +1,32 @@
+package dev.countersign.tokens.sign;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.countersign.tokens.Json;
+import dev.countersign.tokens.keys.SigningKey;
+import java.util.Base64;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** Signs claims as a compact JWS (RFC 7515, section 7.1). */
+public final class TokenSigner {
+    private static final Base64.Encoder BASE64_URL = Base64.getUrlEncoder().withoutPadding();
+
+    private TokenSigner() {}
+
+    /**
+     * The token, signed with ES256 and naming its key.
+     *
+     * @param type the {@code typ} header, such as {@code at+jwt}
+     * @param claims times in it are numbers: seconds since the epoch
+     */
+    public static String sign(SigningKey key, String type, Map<String, ?> claims) {
+        Map<String, String> header = new LinkedHashMap<>();
+        header.put("alg", "ES256");
+        header.put("typ", type);
+        header.put("kid", key.id());
+        String content =
+                BASE64_URL.encodeToString(Json.write(header)) + "." + BASE64_URL.encodeToString(Json.write(claims));
+        return content + "." + BASE64_URL.encodeToString(key.sign(content.getBytes(US_ASCII)));
+    }
+}

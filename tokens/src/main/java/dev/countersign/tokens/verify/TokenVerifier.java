@@ -1,0 +1,121 @@
+package dev.countersign.tokens.verify;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.stats.CacheStats;
+import dev.countersign.tokens.Digest;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import java.security.Key;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * Verifies tokens, doing the cryptography once for each. A token that is known is still checked on every call for its
+ * dates and for the presence of its key. Refused tokens are never kept, so they cannot push good ones out.
+ */
+public final class TokenVerifier {
+    private final EarlyChecks earlyChecks;
+    private final CompressedTokens compressed;
+    private final EncryptedTokens encrypted;
+    private final int maxTokenLength;
+    private final Clock clock;
+    private final Cache<Digest, VerifiedIdentity> known;
+
+    /** Tokens of up to 16 KB, and a cache of 16 MB. */
+    public TokenVerifier(List<TrustedIssuer> issuers, Clock clock) {
+        this(issuers, 16 * 1024, 16 << 20, clock);
+    }
+
+    public TokenVerifier(List<TrustedIssuer> issuers, int maxTokenLength, long cacheBytes, Clock clock) {
+        this.earlyChecks = new EarlyChecks(issuers);
+        this.compressed = new CompressedTokens(issuers);
+        this.encrypted = new EncryptedTokens(issuers);
+        this.maxTokenLength = maxTokenLength;
+        this.clock = clock;
+        this.known = Caffeine.newBuilder()
+                .maximumWeight(cacheBytes)
+                .weigher((Digest digest, VerifiedIdentity identity) -> identity.weight())
+                .executor(Runnable::run)
+                .recordStats()
+                .build();
+    }
+
+    /** Fails with a {@link Refusal}: a 401 code for the token's fault, {@code keys_unavailable} for ours. */
+    public Mono<VerifiedIdentity> verify(String token) {
+        return verify(token, Checklist.NONE);
+    }
+
+    public Mono<VerifiedIdentity> verify(String token, Checklist checks) {
+        try {
+            checkSize(token, checks);
+            Digest digest = Digest.of(token.getBytes(UTF_8));
+            if (checks.isRecording()) {
+                return unwrap(token, digest, checks);
+            }
+            VerifiedIdentity identity = known.getIfPresent(digest);
+            if (identity != null) {
+                if (identity.holdsAt(clock.millis())) {
+                    return Mono.just(identity);
+                }
+                known.invalidate(digest);
+            }
+            return unwrap(token, digest, checks).doOnNext(verified -> known.put(digest, verified));
+        } catch (Refusal refusal) {
+            return Mono.error(refusal);
+        }
+    }
+
+    /** For metrics. */
+    public CacheStats cacheStats() {
+        return known.stats();
+    }
+
+    private void checkSize(String token, Checklist checks) {
+        if (!checks.note(
+                "size",
+                token.length() <= maxTokenLength,
+                () -> "at most " + maxTokenLength + " bytes",
+                () -> token.length() + " bytes")) {
+            throw new Refusal(
+                    Code.TOKEN_MALFORMED,
+                    "The token has " + token.length() + " bytes; the limit is " + maxTokenLength + ".");
+        }
+    }
+
+    private Mono<VerifiedIdentity> unwrap(String text, Digest digest, Checklist checks) {
+        EncryptedTokens.Opened opened = EncryptedTokens.looksEncrypted(text) ? encrypted.open(text, checks) : null;
+        Key openedBy = opened == null ? null : opened.key();
+        UnverifiedToken token = new UnverifiedToken(opened == null ? text : opened.signedToken(), checks);
+        return token.isCompressed()
+                ? compressed.inflate(token, checks).flatMap(json -> check(token, json, openedBy, digest, checks))
+                : check(token, token.payload, openedBy, digest, checks);
+    }
+
+    private Mono<VerifiedIdentity> check(
+            UnverifiedToken token, byte[] json, @Nullable Key openedBy, Digest digest, Checklist checks) {
+        Map<String, Object> claims = token.claims(json, checks);
+        EarlyChecks.claimTypes(claims, checks);
+        TrustedIssuer issuer = earlyChecks.issuer(claims, checks);
+        if (token.isCompressed() && !issuer.compressed) {
+            throw CompressedTokens.notAllowed(checks);
+        }
+        if (openedBy != null && !issuer.decryptionKeys.contains(openedBy)) {
+            throw EncryptedTokens.notAllowed(checks);
+        }
+        EarlyChecks.algorithm(token, issuer, checks);
+        EarlyChecks.type(token, issuer, checks);
+        Validity validity = Validity.check(claims, issuer.clockSkew, clock.millis(), checks);
+        return SignatureCheck.run(token, issuer, checks).map(key -> {
+            ClaimChecks.audience(claims, issuer, checks);
+            ClaimChecks.required(claims, issuer, checks);
+            String subject = ClaimChecks.subject(claims, issuer, checks);
+            return new VerifiedIdentity(issuer, digest, key, validity, subject, claims);
+        });
+    }
+}

@@ -1,0 +1,128 @@
+package dev.countersign.tokens.verify;
+
+import dev.countersign.tokens.keys.Algorithms;
+import dev.countersign.tokens.keys.KeySource;
+import java.security.Key;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** An issuer whose tokens are accepted, and on what terms. */
+public final class TrustedIssuer {
+    private final String name;
+    final List<String> identifiers;
+    final KeySource keys;
+    final List<String> algorithms;
+    final List<String> types;
+    final List<String> audiences;
+    final Map<String, List<String>> required;
+    final Duration clockSkew;
+    final ClaimMapping mapping;
+    final boolean compressed;
+    final List<Key> decryptionKeys;
+
+    private TrustedIssuer(Builder terms) {
+        if (terms.audiences.isEmpty() && terms.required.isEmpty()) {
+            throw new IllegalArgumentException("an issuer needs audiences, or claims that it must send");
+        }
+        this.name = terms.name;
+        this.identifiers = terms.identifiers;
+        this.keys = terms.keys;
+        this.algorithms = terms.algorithms;
+        this.types = terms.types;
+        this.audiences = terms.audiences;
+        this.required = terms.required;
+        this.clockSkew = terms.clockSkew;
+        this.mapping = terms.mapping != null ? terms.mapping : ClaimMapping.withPrefix(name + "|");
+        this.compressed = terms.compressed;
+        this.decryptionKeys = terms.decryptionKeys;
+    }
+
+    /** @param identifiers every spelling of its {@code iss} */
+    public static Builder named(String name, List<String> identifiers, KeySource keys) {
+        return new Builder(name, identifiers, keys);
+    }
+
+    public String name() {
+        return name;
+    }
+
+    public KeySource keys() {
+        return keys;
+    }
+
+    public Duration clockSkew() {
+        return clockSkew;
+    }
+
+    /** Terms that are not set stay strict. */
+    public static final class Builder {
+        private final String name;
+        private final List<String> identifiers;
+        private final KeySource keys;
+        private List<String> algorithms = Algorithms.ASYMMETRIC;
+        private List<String> types = List.of();
+        private List<String> audiences = List.of();
+        private Map<String, List<String>> required = Map.of();
+        private Duration clockSkew = Duration.ofSeconds(30);
+        private @Nullable ClaimMapping mapping;
+        private boolean compressed;
+        private List<Key> decryptionKeys = List.of();
+
+        private Builder(String name, List<String> identifiers, KeySource keys) {
+            this.name = name;
+            this.identifiers = List.copyOf(identifiers);
+            this.keys = keys;
+        }
+
+        /** A key still verifies only what fits it. By default: every algorithm but HMAC. */
+        public Builder algorithms(List<String> algorithms) {
+            this.algorithms = algorithms.stream().map(Algorithms::canonical).toList();
+            return this;
+        }
+
+        /** The values that {@code typ} must have one of. By default: any that does not name another kind of token. */
+        public Builder types(List<String> types) {
+            this.types = types.stream().map(UnverifiedToken::mediaType).toList();
+            return this;
+        }
+
+        /** A token must be for one of these. */
+        public Builder audiences(List<String> audiences) {
+            this.audiences = List.copyOf(audiences);
+            return this;
+        }
+
+        /** Claims that must have, or hold, one of the values given for them. */
+        public Builder require(Map<String, List<String>> required) {
+            this.required = new LinkedHashMap<>(required);
+            return this;
+        }
+
+        public Builder clockSkew(Duration clockSkew) {
+            this.clockSkew = clockSkew;
+            return this;
+        }
+
+        public Builder mapping(ClaimMapping mapping) {
+            this.mapping = mapping;
+            return this;
+        }
+
+        public Builder allowCompressed(boolean compressed) {
+            this.compressed = compressed;
+            return this;
+        }
+
+        public Builder decryptionKeys(List<Key> decryptionKeys) {
+            this.decryptionKeys = List.copyOf(decryptionKeys);
+            return this;
+        }
+
+        public TrustedIssuer build() {
+            return new TrustedIssuer(this);
+        }
+    }
+}
