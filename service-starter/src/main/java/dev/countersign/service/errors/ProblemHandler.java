@@ -91,7 +91,7 @@ public final class ProblemHandler implements WebExceptionHandler, Ordered {
         var line = log.atLevel(bug ? Level.ERROR : problem.status() >= 500 ? Level.WARN : Level.INFO)
                 .addKeyValue("code", code.text());
         if (bug) {
-            line = line.setCause(error);
+            line = line.setCause(new WithoutCheckpoints(error));
         }
         // With context propagation on, the id is in the MDC already, and a JSON log may not have a name twice.
         if (MDC.get("requestId") == null) {
@@ -99,6 +99,16 @@ public final class ProblemHandler implements WebExceptionHandler, Ordered {
         }
         String cause = problem.status() >= 500 && !bug ? ": " + NestedExceptionUtils.getMostSpecificCause(error) : "";
         line.log("[{}] {} {} for {}{}", problem.requestId(), problem.status(), code.text(), request, cause);
+    }
+
+    /** The same trace, less the notes that WebFlux attaches to it: they quote the query, which may hold a secret. */
+    private static final class WithoutCheckpoints extends RuntimeException {
+        private static final long serialVersionUID = 1L;
+
+        WithoutCheckpoints(Throwable error) {
+            super(error.toString(), error.getCause());
+            setStackTrace(error.getStackTrace());
+        }
     }
 
     private boolean isDue(Code code) {

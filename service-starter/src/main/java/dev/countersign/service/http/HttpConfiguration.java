@@ -10,6 +10,7 @@ import org.springframework.boot.reactor.netty.NettyServerCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.http.codec.ServerCodecConfigurer;
+import org.springframework.http.server.reactive.HttpHandlerDecoratorFactory;
 import org.springframework.web.reactive.config.WebFluxConfigurer;
 import reactor.netty.NettyPipeline;
 import tools.jackson.databind.json.JsonMapper;
@@ -21,6 +22,11 @@ public final class HttpConfiguration {
     @Bean
     RequestFilter countersignRequestFilter() {
         return new RequestFilter();
+    }
+
+    @Bean
+    HttpHandlerDecoratorFactory countersignBodyOnHeap() {
+        return handler -> (request, response) -> handler.handle(new BodyOnHeap(request), response);
     }
 
     @Bean

@@ -2,7 +2,6 @@ package dev.countersign.service.http;
 
 import dev.countersign.tokens.problem.FieldError;
 import dev.countersign.tokens.problem.Refusal;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -11,7 +10,6 @@ import org.reactivestreams.Publisher;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.codec.DecodingException;
 import org.springframework.core.io.buffer.DataBuffer;
-import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import org.springframework.http.codec.json.JacksonJsonDecoder;
 import org.springframework.util.MimeType;
@@ -32,11 +30,9 @@ final class StorableJsonDecoder extends JacksonJsonDecoder {
     @Override
     public Object decode(
             DataBuffer buffer, ResolvableType type, @Nullable MimeType mimeType, @Nullable Map<String, Object> hints) {
-        byte[] json = new byte[buffer.readableByteCount()];
-        buffer.read(json);
-        DataBufferUtils.release(buffer);
+        byte[] json = BodyOnHeap.take(buffer);
         check(json);
-        return super.decode(DefaultDataBufferFactory.sharedInstance.wrap(ByteBuffer.wrap(json)), type, mimeType, hints);
+        return super.decode(DefaultDataBufferFactory.sharedInstance.wrap(json), type, mimeType, hints);
     }
 
     private void check(byte[] json) {
@@ -89,7 +85,7 @@ final class StorableJsonDecoder extends JacksonJsonDecoder {
             for (int at = buffer.readPosition(); at < buffer.writePosition(); at++) {
                 matched = buffer.getByte(at) == ESCAPE.charAt(matched) ? matched + 1 : 0;
                 if (matched == ESCAPE.length()) {
-                    DataBufferUtils.release(buffer);
+
                     throw Refusal.invalid("body", StorableText.FAULT);
                 }
             }

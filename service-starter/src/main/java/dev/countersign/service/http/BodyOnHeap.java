@@ -1,0 +1,32 @@
+package dev.countersign.service.http;
+
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DataBufferUtils;
+import org.springframework.core.io.buffer.DefaultDataBufferFactory;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
+import reactor.core.publisher.Flux;
+
+/**
+ * Copies each piece of a body out of Netty's pool as it arrives. When a decoder fails in mid-body under the response
+ * writer, Spring releases the piece at hand twice; a pooled one then breaks the connection, and the next request on it.
+ */
+final class BodyOnHeap extends ServerHttpRequestDecorator {
+
+    BodyOnHeap(ServerHttpRequest request) {
+        super(request);
+    }
+
+    @Override
+    public Flux<DataBuffer> getBody() {
+        return super.getBody().map(pooled -> DefaultDataBufferFactory.sharedInstance.wrap(take(pooled)));
+    }
+
+    /** The buffer's content. The buffer is released. */
+    static byte[] take(DataBuffer buffer) {
+        byte[] content = new byte[buffer.readableByteCount()];
+        buffer.read(content);
+        DataBufferUtils.release(buffer);
+        return content;
+    }
+}
