@@ -63,7 +63,9 @@ public final class RemoteKeySource implements KeySource {
     public synchronized void start() {
         if (underWay == null) {
             underWay = new CompletableFuture<>();
-            fetch.subscribeOn(Schedulers.boundedElastic()).subscribe(this::fetched, this::failed);
+            fetch.subscribeOn(Schedulers.boundedElastic())
+                    .publishOn(Schedulers.boundedElastic())
+                    .subscribe(this::fetched, this::failed);
         }
     }
 

@@ -40,7 +40,7 @@ public final class TrustedIssuer {
         this.decryptionKeys = terms.decryptionKeys;
     }
 
-    /** @param identifiers every spelling of its {@code iss} */
+    /** Starts on the terms of an issuer; the identifiers are every spelling of its {@code iss}. */
     public static Builder named(String name, List<String> identifiers, KeySource keys) {
         return new Builder(name, identifiers, keys);
     }
