@@ -1,0 +1,160 @@
+package dev.countersign.auth.admin;
+
+import static io.swagger.v3.oas.annotations.media.Schema.RequiredMode.REQUIRED;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.countersign.auth.accounts.Account;
+import dev.countersign.auth.accounts.Accounts;
+import dev.countersign.auth.accounts.EmailAddress;
+import dev.countersign.auth.accounts.Names;
+import dev.countersign.auth.accounts.NewAccount;
+import dev.countersign.auth.accounts.Role;
+import dev.countersign.auth.accounts.StoredAccount;
+import dev.countersign.auth.callers.Administrator;
+import dev.countersign.auth.credentials.Password;
+import dev.countersign.auth.openapi.NewPassword;
+import dev.countersign.auth.openapi.Refuses;
+import dev.countersign.auth.request.Client;
+import dev.countersign.auth.request.Fields;
+import dev.countersign.auth.request.Ids;
+import dev.countersign.auth.request.Page;
+import dev.countersign.auth.request.Paging;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import io.swagger.v3.oas.annotations.Operation;
+import io.swagger.v3.oas.annotations.Parameter;
+import io.swagger.v3.oas.annotations.media.ArraySchema;
+import io.swagger.v3.oas.annotations.media.Schema;
+import io.swagger.v3.oas.annotations.tags.Tag;
+import java.net.URI;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PatchMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.ResponseStatus;
+import org.springframework.web.bind.annotation.RestController;
+import reactor.core.publisher.Mono;
+
+@RestController
+@RequestMapping("/admin/accounts")
+@Tag(name = "Administration")
+final class AdminController {
+    private static final int MAX_SEARCH_LENGTH = 256;
+
+    private final Accounts accounts;
+    private final Administration administration;
+
+    record AccountCreation(
+            @Schema(example = "grace@example.com", requiredMode = REQUIRED) @Nullable
+            String email,
+
+            @NewPassword @Nullable String password,
+
+            @Schema(example = "Grace", maxLength = Names.MAX_LENGTH) @Nullable
+            String firstName,
+
+            @Schema(example = "Hopper", maxLength = Names.MAX_LENGTH) @Nullable
+            String lastName,
+
+            @ArraySchema(
+                    schema = @Schema(implementation = Role.class),
+                    arraySchema = @Schema(description = "USER by default"))
+            @Nullable
+            List<String> roles,
+
+            @Schema(defaultValue = "true") @Nullable Boolean enabled) {
+        @Override
+        public String toString() {
+            return "AccountCreation";
+        }
+    }
+
+    record AccessChange(
+            @ArraySchema(
+                    schema = @Schema(implementation = Role.class),
+                    arraySchema = @Schema(description = "Replaces the roles", example = "[\"USER\", \"ADMIN\"]"))
+            @Nullable
+            List<String> roles,
+
+            @Nullable Boolean enabled) {}
+
+    AdminController(Accounts accounts, Administration administration) {
+        this.accounts = accounts;
+        this.administration = administration;
+    }
+
+    @GetMapping
+    @Operation(summary = "List and search accounts", description = "Newest first.")
+    @Refuses({Code.INVALID_REQUEST, Code.ROLE_MISSING})
+    Mono<Page<Account>> listAccounts(
+            Administrator actor,
+            @Parameter(description = "Part of the address or the names; case and accents are ignored")
+                    @RequestParam(required = false)
+                    @Nullable
+                    String q,
+            @RequestParam(required = false) @Nullable Role role,
+            @RequestParam(required = false) @Nullable Boolean enabled,
+            @RequestParam(defaultValue = "50") int limit,
+            @RequestParam(required = false) @Nullable String cursor) {
+        if (q != null && q.length() > MAX_SEARCH_LENGTH) {
+            throw Refusal.invalid("q", "must have at most " + MAX_SEARCH_LENGTH + " characters");
+        }
+        return accounts.search(new Accounts.Filter(q, role, enabled), Paging.of(limit, cursor));
+    }
+
+    @PostMapping
+    @ResponseStatus(HttpStatus.CREATED)
+    @Operation(summary = "Create an account", description = "Works also where self-registration is off.")
+    @Refuses({Code.INVALID_REQUEST, Code.ROLE_MISSING, Code.EMAIL_TAKEN, Code.RATE_LIMITED})
+    Mono<ResponseEntity<Account>> createAccount(
+            Administrator actor, @RequestBody AccountCreation request, Client client) {
+        Fields fields = new Fields();
+        Supplier<EmailAddress> email = fields.required("email", request.email(), EmailAddress::new);
+        Supplier<Password> password = fields.required("password", request.password(), Password::chosen);
+        Supplier<Names> names = Names.read(fields, request.firstName(), request.lastName());
+        List<Role> roles =
+                fields.optional("roles", request.roles(), Role::parseAll).get().orElse(List.of(Role.USER));
+        NewAccount account = new NewAccount(
+                email.get(), password.get(), names.get(), roles, requireNonNullElse(request.enabled(), true));
+        return administration
+                .create(actor, account, client)
+                .map(created -> ResponseEntity.created(URI.create("/admin/accounts/" + created.id()))
+                        .body(created));
+    }
+
+    @GetMapping("/{id}")
+    @Operation(summary = "Read an account")
+    @Refuses({Code.ROLE_MISSING, Code.NOT_FOUND})
+    Mono<Account> readAccount(Administrator actor, @PathVariable String id) {
+        return Ids.parse(id).flatMap(accounts::find).map(StoredAccount::account).switchIfEmpty(noSuchAccount());
+    }
+
+    @PatchMapping("/{id}")
+    @Operation(summary = "Change roles, disable or enable", description = "A change ends all sessions of the account.")
+    @Refuses({Code.INVALID_REQUEST, Code.ROLE_MISSING, Code.NOT_FOUND, Code.LAST_ADMINISTRATOR})
+    Mono<Account> changeAccess(
+            Administrator actor, @PathVariable String id, @RequestBody AccessChange change, Client client) {
+        Fields fields = new Fields();
+        if (change.roles() == null && change.enabled() == null) {
+            fields.reject("roles", "is required unless `enabled` is given");
+        }
+        List<Role> roles =
+                fields.optional("roles", change.roles(), Role::parseAll).get().orElse(null);
+        return Ids.parse(id)
+                .flatMap(account -> administration.change(
+                        actor, account, new Administration.Access(roles, change.enabled()), client))
+                .switchIfEmpty(noSuchAccount());
+    }
+
+    private static Mono<Account> noSuchAccount() {
+        return Mono.error(() -> new Refusal(Code.NOT_FOUND, "No account has this id."));
+    }
+}

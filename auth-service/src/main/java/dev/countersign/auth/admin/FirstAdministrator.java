@@ -1,0 +1,68 @@
+package dev.countersign.auth.admin;
+
+import dev.countersign.auth.accounts.Account;
+import dev.countersign.auth.accounts.EmailAddress;
+import dev.countersign.auth.accounts.Names;
+import dev.countersign.auth.accounts.NewAccount;
+import dev.countersign.auth.accounts.Role;
+import dev.countersign.auth.credentials.Password;
+import dev.countersign.auth.request.InvalidValue;
+import dev.countersign.auth.settings.Settings;
+import dev.countersign.auth.settings.WrongSetting;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.stereotype.Component;
+
+/** Creates the configured administrator if there is none: after the migrations, before the port opens. */
+@Component
+final class FirstAdministrator implements SmartInitializingSingleton {
+    private static final Logger LOG = LoggerFactory.getLogger(FirstAdministrator.class);
+
+    private final Administration administration;
+    private final Settings.Admin admin;
+
+    FirstAdministrator(Administration administration, Settings settings) {
+        this.administration = administration;
+        this.admin = settings.admin();
+    }
+
+    @Override
+    public void afterSingletonsInstantiated() {
+        if (admin.email().isEmpty()) {
+            return;
+        }
+        NewAccount account = new NewAccount(
+                parse("email", admin.email(), EmailAddress::new),
+                parse("password", admin.password(), Password::chosen),
+                new Names(null, null),
+                List.of(Role.USER, Role.ADMIN),
+                true);
+        // Addresses are not verified, so whoever registered this one first must not be promoted.
+        Account created = administration
+                .createFirst(account)
+                .onErrorMap(
+                        failure -> failure instanceof Refusal refusal && refusal.code() == Code.EMAIL_TAKEN,
+                        taken -> new WrongSetting(
+                                "admin.email",
+                                "COUNTERSIGN_ADMIN_EMAIL belongs to an ordinary account; choose an unused address"))
+                .block();
+        if (created == null) {
+            LOG.info("There is an administrator already, so COUNTERSIGN_ADMIN_EMAIL and its password change nothing");
+        }
+    }
+
+    private static <T> T parse(String key, String text, Function<String, T> parser) {
+        try {
+            return parser.apply(text);
+        } catch (InvalidValue invalid) {
+            throw new WrongSetting(
+                    "admin." + key, "COUNTERSIGN_ADMIN_" + key.toUpperCase(Locale.ROOT) + " " + invalid.reason());
+        }
+    }
+}

@@ -1,0 +1,28 @@
+package dev.countersign.auth.sessions;
+
+import dev.countersign.auth.accounts.Account;
+import dev.countersign.auth.credentials.OpaqueToken;
+import dev.countersign.auth.keys.AccessTokens;
+import org.springframework.stereotype.Component;
+import reactor.core.publisher.Mono;
+
+/** Issues a session's next pair of tokens. */
+@Component
+final class Grants {
+    private final Sessions sessions;
+    private final AccessTokens accessTokens;
+
+    Grants(Sessions sessions, AccessTokens accessTokens) {
+        this.sessions = sessions;
+        this.accessTokens = accessTokens;
+    }
+
+    /** Runs in the transaction that holds the lease. */
+    Mono<Tokens> issue(Sessions.Lease lease, Account account) {
+        AccessTokens.Signed access = accessTokens.sign(account, lease.session(), lease.remaining());
+        OpaqueToken refresh = OpaqueToken.create();
+        return sessions.recordTokens(lease, refresh, access.expiresAt())
+                .thenReturn(
+                        new Tokens(access.text(), "Bearer", access.lifetime().toSeconds(), refresh.text()));
+    }
+}

@@ -1,0 +1,130 @@
+package dev.countersign.auth.settings;
+
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+
+/** Everything under {@code countersign.accounts}; docs/accounts.md describes each key. */
+@ConfigurationProperties(prefix = Settings.PREFIX, ignoreUnknownFields = false)
+public record Settings(
+        @DefaultValue List<String> secret,
+        @Nullable String keyFile,
+        @DefaultValue("24h") Duration keyPeriod,
+        @DefaultValue("accounts") String issuerName,
+        @DefaultValue("true") boolean selfRegistration,
+        @DefaultValue AccessToken accessToken,
+        @DefaultValue Sessions sessions,
+        @DefaultValue Throttle throttle,
+        @DefaultValue Hashing hashing,
+        @DefaultValue Reset reset,
+        @DefaultValue Mail mail,
+        @DefaultValue Admin admin,
+        @DefaultValue("1m") Duration cleanupInterval) {
+    static final String PREFIX = "countersign.accounts";
+
+    public Settings {
+        requireSeconds("key-period", keyPeriod);
+        requireSeconds("cleanup-interval", cleanupInterval);
+    }
+
+    @Override
+    public String toString() {
+        return "Settings";
+    }
+
+    public record AccessToken(
+            @DefaultValue("https://accounts.countersign.internal")
+            String issuer,
+
+            @DefaultValue("countersign") String audience,
+            @DefaultValue("15m") Duration lifetime) {
+        public AccessToken {
+            require(!issuer.isBlank(), "access-token.issuer", "must not be empty");
+            require(!audience.isBlank(), "access-token.audience", "must not be empty");
+            requireSeconds("access-token.lifetime", lifetime);
+        }
+    }
+
+    public record Sessions(
+            @DefaultValue("30m") Duration idleTimeout,
+            @DefaultValue("7d") Duration rememberMeIdleTimeout,
+            @DefaultValue("30d") Duration maxLifetime,
+            @DefaultValue("10s") Duration refreshGrace,
+            @DefaultValue("0") int maxPerAccount) {
+        public Sessions {
+            requireSeconds("sessions.idle-timeout", idleTimeout);
+            requireSeconds("sessions.remember-me-idle-timeout", rememberMeIdleTimeout);
+            requireSeconds("sessions.max-lifetime", maxLifetime);
+            require(!refreshGrace.isNegative(), "sessions.refresh-grace", "must be 0s or more");
+            require(maxPerAccount >= 0, "sessions.max-per-account", "must be 1 or more, or 0 for no cap");
+        }
+    }
+
+    public record Throttle(
+            @DefaultValue("5") int failures,
+            @DefaultValue("10s") Duration firstDelay,
+            @DefaultValue("15m") Duration maxDelay,
+            @DefaultValue("24h") Duration forgetAfter) {
+        public Throttle {
+            require(failures >= 1, "throttle.failures", "must be 1 or more");
+            requireSeconds("throttle.first-delay", firstDelay);
+            require(maxDelay.compareTo(firstDelay) >= 0, "throttle.max-delay", "must be at least first-delay");
+            require(forgetAfter.compareTo(maxDelay) >= 0, "throttle.forget-after", "must be at least max-delay");
+        }
+    }
+
+    public record Hashing(
+            @Nullable Integer threads, @DefaultValue("64") int queue) {
+        public Hashing {
+            require(threads == null || threads >= 1, "hashing.threads", "must be 1 or more");
+            require(queue >= 0, "hashing.queue", "must be 0 or more");
+        }
+    }
+
+    public record Reset(
+            @DefaultValue("30m") Duration lifetime,
+            @Nullable String url) {
+        public static final String TOKEN_PLACEHOLDER = "{token}";
+
+        public Reset {
+            requireSeconds("reset.lifetime", lifetime);
+            require(
+                    url == null || url.contains(TOKEN_PLACEHOLDER),
+                    "reset.url",
+                    "must contain {token}, as in https://app.example/reset#{token}");
+        }
+    }
+
+    public record Mail(
+            @DefaultValue("countersign@localhost") String from,
+            @DefaultValue("") String directory) {}
+
+    public record Admin(
+            @DefaultValue("") String email,
+            @DefaultValue("") String password) {
+        public Admin {
+            require(
+                    email.isEmpty() == password.isEmpty(),
+                    "admin",
+                    "set both COUNTERSIGN_ADMIN_EMAIL and COUNTERSIGN_ADMIN_PASSWORD, or neither");
+        }
+
+        @Override
+        public String toString() {
+            return "Admin[" + email + "]";
+        }
+    }
+
+    /** A bare number binds as milliseconds, which nobody means here. */
+    private static void requireSeconds(String key, Duration value) {
+        require(value.toSeconds() >= 1, key, "must be at least one second, with a unit, as in 30s, 15m or 7d");
+    }
+
+    private static void require(boolean holds, String key, String problem) {
+        if (!holds) {
+            throw new WrongSetting(key, problem);
+        }
+    }
+}

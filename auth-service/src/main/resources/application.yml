@@ -1,0 +1,84 @@
+# A variable that is spelt out here may also be a file of that name in a `configtree:` folder.
+countersign:
+  db:
+    url: ${COUNTERSIGN_DB_URL:}
+    user: ${COUNTERSIGN_DB_USER:}
+    password: ${COUNTERSIGN_DB_PASSWORD:}
+  accounts:
+    secret: ${COUNTERSIGN_ACCOUNTS_SECRET:}
+    admin:
+      email: ${COUNTERSIGN_ADMIN_EMAIL:}
+      password: ${COUNTERSIGN_ADMIN_PASSWORD:}
+    mail:
+      directory: ${COUNTERSIGN_ACCOUNTS_MAIL_DIRECTORY:}
+  service:
+    audience: auth-service
+    public-endpoints:
+      - POST /accounts
+      - POST /auth/login
+      - POST /auth/refresh
+      - POST /auth/password-reset
+      - POST /auth/password-reset/confirm
+      - GET /.well-known/jwks.json
+      - GET /v3/api-docs
+
+spring:
+  application:
+    name: auth-service
+  main:
+    banner-mode: off
+  r2dbc:
+    url: r2dbc:${countersign.db.url}
+    username: ${countersign.db.user}
+    password: ${countersign.db.password}
+    properties:
+      applicationName: countersign-auth-service
+      connectTimeout: PT3S
+      tcpKeepAlive: true
+      # The locking relies on read committed. The last timeout frees the locks of a replica that has frozen.
+      options: default_transaction_isolation=read committed;statement_timeout=10s;idle_in_transaction_session_timeout=20s
+    pool:
+      initial-size: 2
+      max-size: 10
+      max-acquire-time: 5s
+      max-create-connection-time: 5s
+      acquire-retry: 0
+  flyway:
+    url: jdbc:${countersign.db.url}
+    user: ${countersign.db.user}
+    password: ${countersign.db.password}
+    # Waits up to an hour for a database that is not up yet.
+    connect-retries: 3600
+    connect-retries-interval: 1s
+  mail:
+    properties:
+      mail.mime.allowutf8: true
+      mail.smtp.connectiontimeout: 10000
+      mail.smtp.timeout: 10000
+      mail.smtp.writetimeout: 10000
+      mail.smtp.starttls.enable: true
+
+server:
+  port: 8082
+
+management:
+  server:
+    port: 8085
+  endpoint:
+    health:
+      group:
+        readiness:
+          include: readinessState,revocations
+  health:
+    # `revocations` watches the database without taking a connection from the pool.
+    r2dbc:
+      enabled: false
+    # A mail server that is down delays reset mails and nothing else.
+    mail:
+      enabled: false
+
+springdoc:
+  api-docs:
+    enabled: true
+  default-produces-media-type: application/json
+  pre-loading-enabled: true

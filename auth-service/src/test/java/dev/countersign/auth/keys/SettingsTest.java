@@ -1,0 +1,82 @@
+package dev.countersign.auth.keys;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.countersign.auth.credentials.OpaqueToken;
+import dev.countersign.auth.settings.Settings;
+import dev.countersign.tokens.keys.SigningKeys;
+import io.jsonwebtoken.Jwts;
+import io.jsonwebtoken.security.Jwks;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.Base64;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.core.NestedExceptionUtils;
+
+class SettingsTest {
+    private static final String SECRET =
+            Base64.getEncoder().encodeToString(OpaqueToken.create().hash());
+
+    private final ApplicationContextRunner service = new ApplicationContextRunner()
+            .withUserConfiguration(Bound.class, KeyConfiguration.class)
+            .withBean(Clock.class, Clock::systemUTC)
+            .withPropertyValues("countersign.accounts.secret=" + SECRET);
+
+    @EnableConfigurationProperties(Settings.class)
+    static class Bound {}
+
+    @ParameterizedTest
+    @CsvSource({
+        "secret, '', openssl rand",
+        "secret, c2hvcnQ=, at least 32",
+        "key-period, 0s, one second",
+        "key-file, keys.pem, not both",
+        "access-token.lifetime, 900, with a unit",
+        "sessions.max-per-account, -1, 0 for no cap",
+        "sessions.idle-timout, 5m, unbound",
+        "throttle.max-delay, 1s, first-delay",
+        "hashing.threads, 0, 1 or more",
+        "reset.url, https://app.example, {token}"
+    })
+    void aWrongSettingStopsTheStartWithItsKeyAndTheFix(String key, String value, String fix) {
+        service.withPropertyValues("countersign.accounts." + key + "=" + value)
+                .run(context -> assertThat(NestedExceptionUtils.getMostSpecificCause(context.getStartupFailure())
+                                .getMessage())
+                        .contains("countersign.accounts." + key, fix)
+                        .doesNotContain(SECRET));
+    }
+
+    @Test
+    void aSecondSecretIsPublishedAndTheFirstSigns() {
+        String next = Base64.getEncoder().encodeToString(OpaqueToken.create().hash());
+        service.run(before -> service.withPropertyValues("countersign.accounts.secret=" + next + "," + SECRET)
+                .run(after -> {
+                    String oldKey = before.getBean(SigningKeys.class).current().id();
+                    assertThat(new String(after.getBean(SigningKeys.class).publicKeys(), UTF_8))
+                            .contains(oldKey);
+                    assertThat(after.getBean(SigningKeys.class).current().id()).isNotEqualTo(oldKey);
+                }));
+    }
+
+    @Test
+    void aKeyFileTakesTheSecretsPlace(@TempDir Path folder) throws IOException {
+        var jwk = Jwks.builder()
+                .keyPair(Jwts.SIG.ES256.keyPair().build())
+                .idFromThumbprint()
+                .build();
+        Path file = Files.writeString(folder.resolve("key.json"), Jwks.UNSAFE_JSON(jwk));
+
+        service.withPropertyValues("countersign.accounts.secret=", "countersign.accounts.key-file=" + file)
+                .run(context -> assertThat(
+                                context.getBean(SigningKeys.class).current().id())
+                        .isEqualTo(jwk.getId()));
+    }
+}
