@@ -60,6 +60,11 @@ countersign:
       path: /books/**
       uri: ${BOOK_SERVICE_URI}
       audience: book-service
+    books-import:
+      path: /books/import
+      uri: ${BOOK_SERVICE_URI}
+      audience: book-service
+      timeout: 5m
 
     accounts-openapi:
       path: /openapi/accounts

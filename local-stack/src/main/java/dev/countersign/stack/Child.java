@@ -10,10 +10,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** A server process of the stack. It can be stopped or killed, and started again. */
-public abstract sealed class Child permits Instance, Postgres {
+public abstract sealed class Child permits Instance, Postgres, Peer {
     private static final Duration START_LIMIT = Duration.ofMinutes(3);
     private static final Duration STOP_LIMIT = Duration.ofSeconds(40);
     private static final int LOG_LINES_SHOWN = 25;
@@ -27,13 +28,21 @@ public abstract sealed class Child permits Instance, Postgres {
     private boolean retired;
 
     Child(String name, String stopSignal, DataDirectory data) {
-        this.name = name;
-        this.stopSignal = stopSignal;
-        this.log = data.folder("logs").resolve(name + ".log");
-        this.pidFile = data.folder("pids").resolve(name);
+        this(
+                name,
+                stopSignal,
+                data.folder("logs").resolve(name + ".log"),
+                data.folder("pids").resolve(name));
     }
 
-    /** The command, which must contain the mark: by it a later launcher knows the process for certain. */
+    Child(String name, String stopSignal, Path log, Path pidFile) {
+        this.name = name;
+        this.stopSignal = stopSignal;
+        this.log = log;
+        this.pidFile = pidFile;
+    }
+
+    /** The command. If it contains the mark, a later launcher can know the process for certain. */
     abstract ProcessBuilder command(String mark) throws IOException;
 
     abstract List<Integer> ports();
@@ -91,10 +100,14 @@ public abstract sealed class Child permits Instance, Postgres {
     }
 
     public final void awaitReady() {
-        boolean inTime = Polling.until(START_LIMIT, () -> !isRunning() || isReady());
+        await(this::isReady, "did not become ready");
+    }
+
+    final void await(BooleanSupplier condition, String otherwise) {
+        boolean inTime = Polling.until(START_LIMIT, () -> !isRunning() || condition.getAsBoolean());
         if (!inTime || !isRunning()) {
             throw new StackFailure("%s %s. The end of %s:%n%s"
-                    .formatted(name, inTime ? "stopped while starting" : "did not become ready", log, endOfLog()));
+                    .formatted(name, inTime ? "stopped while starting" : otherwise, log, endOfLog()));
         }
     }
 

@@ -1,8 +1,5 @@
 package dev.countersign.stack;
 
-import java.io.IOException;
-import java.net.HttpURLConnection;
-import java.net.Proxy;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -57,20 +54,13 @@ public final class Instance extends Child {
         return isUp("/actuator/health/readiness");
     }
 
-    boolean isUp(String healthPath) {
-        try {
-            var connection = (HttpURLConnection)
-                    managementUri().resolve(healthPath).toURL().openConnection(Proxy.NO_PROXY);
-            connection.setConnectTimeout(5_000);
-            connection.setReadTimeout(15_000);
-            try {
-                return connection.getResponseCode() == HttpURLConnection.HTTP_OK;
-            } finally {
-                connection.disconnect();
-            }
-        } catch (IOException notListening) {
-            return false;
-        }
+    /** Until it has read the revocation feed, a gateway answers 503 to the tokens of our accounts. */
+    void awaitRevocations() {
+        await(() -> isUp("/actuator/health/revocations"), "could not read the revocation feed");
+    }
+
+    private boolean isUp(String healthPath) {
+        return Polling.answersOk(managementUri().resolve(healthPath));
     }
 
     @Override

@@ -87,6 +87,9 @@ public final class Stack implements AutoCloseable {
             instance.awaitReady();
             onReady.accept(instance);
         }
+        if (toStart.containsAll(Set.of(Program.GATEWAY, Program.AUTH))) {
+            instances(Program.GATEWAY).forEach(Instance::awaitRevocations);
+        }
     }
 
     /** Gateways first and PostgreSQL last, so that requests under way can finish. */
@@ -94,6 +97,10 @@ public final class Stack implements AutoCloseable {
     public synchronized void close() {
         children().forEach(Child::retire);
         data.close();
+    }
+
+    DataDirectory data() {
+        return data;
     }
 
     List<Child> children() {

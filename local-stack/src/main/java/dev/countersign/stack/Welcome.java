@@ -1,5 +1,9 @@
 package dev.countersign.stack;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
 /** What a person reads once the stack is up. */
 final class Welcome {
     private static final String TEXT = """
@@ -21,11 +25,26 @@ final class Welcome {
     private Welcome() {}
 
     static String to(Stack stack) {
-        Administrator admin = stack.administrator();
-        String password = admin.passwordFile() == null
-                ? "with the password from " + Administrator.PASSWORD
-                : "password in " + admin.passwordFile();
         return TEXT.replace("{gateway}", "http://localhost:" + stack.uri().getPort())
-                .replace("{administrator}", admin.email() + ", " + password);
+                .replace(
+                        "{administrator}",
+                        firstAdministrator(stack.administrator(), stack.data().root()));
+    }
+
+    /** Only the first start creates an administrator, so later ones repeat its words, whatever their variables say. */
+    private static String firstAdministrator(Administrator admin, Path data) {
+        Path note = data.resolve("first-administrator.txt");
+        Path passwordFile = admin.passwordFile();
+        try {
+            if (!Files.exists(note)) {
+                String password = passwordFile == null
+                        ? "with the password that " + Administrator.PASSWORD + " held at the first start"
+                        : "password in {data}/" + data.relativize(passwordFile);
+                Files.writeString(note, admin.email() + ", " + password);
+            }
+            return Files.readString(note).replace("{data}", data.toString());
+        } catch (IOException e) {
+            throw new StackFailure("Cannot use " + note, e);
+        }
     }
 }
