@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,7 +37,7 @@ class MavenWrapperIT {
                 chmod +x installed/mvn apache-maven/bin/mvn
                 tar -czf served.tar.gz apache-maven
                 """);
-        server = HttpServer.create(new InetSocketAddress(Ports.LOOPBACK, 0), 0);
+        server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         server.createContext("/maven.tar.gz", exchange -> {
             downloads.incrementAndGet();
             exchange.sendResponseHeaders(200, 0);
