@@ -8,12 +8,15 @@ import io.jsonwebtoken.JwtBuilder;
 import io.jsonwebtoken.Jwts;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.SmartLifecycle;
 import org.springframework.test.web.reactive.server.WebTestClient;
 import reactor.core.publisher.Hooks;
 
@@ -60,8 +63,18 @@ class GatewayKeysTest {
     }
 
     @AfterAll
-    void stop() {
-        service.close();
+    void asksClientsToLetGoOfTheirConnectionsBeforeItStops() {
+        // Holds the shutdown in the phase before the server's, so that the test does not race it.
+        CompletableFuture<Void> seen = new CompletableFuture<>();
+        service.getBeanFactory().registerSingleton("hold", new Hold(seen));
+        assertThat(connectionHeader()).isEmpty();
+        CompletableFuture<Void> closing = CompletableFuture.runAsync(service::close);
+        try {
+            await().atMost(PATIENCE).until(() -> connectionHeader().contains("close"));
+        } finally {
+            seen.complete(null);
+            closing.join();
+        }
         gateway.close();
         dead.close();
         Hooks.disableAutomaticContextPropagation();
@@ -123,6 +136,38 @@ class GatewayKeysTest {
                 .expectBody(String.class)
                 .value(metrics -> assertThat(metrics)
                         .contains("countersign_refusals_total{code=\"keys_unavailable\"}", "http_server_requests"));
+    }
+
+    private record Hold(CompletableFuture<Void> until) implements SmartLifecycle {
+        @Override
+        public void start() {}
+
+        @Override
+        public void stop() {
+            until.join();
+        }
+
+        @Override
+        public boolean isRunning() {
+            return true;
+        }
+
+        @Override
+        public int getPhase() {
+            return DEFAULT_PHASE - 1;
+        }
+    }
+
+    private List<String> connectionHeader() {
+        return client.get()
+                .uri("/open/greeting")
+                .exchange()
+                .expectStatus()
+                .isOk()
+                .expectBody()
+                .returnResult()
+                .getResponseHeaders()
+                .getConnection();
     }
 
     private void refused(JwtBuilder token, String code) {

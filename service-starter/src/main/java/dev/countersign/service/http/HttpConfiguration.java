@@ -40,11 +40,19 @@ public final class HttpConfiguration {
     }
 
     @Bean
-    NettyServerCustomizer countersignServerLimits(ServiceSettings settings, ProblemHandler problems) {
+    ConnectionDrain countersignConnectionDrain() {
+        return new ConnectionDrain();
+    }
+
+    @Bean
+    NettyServerCustomizer countersignServerLimits(
+            ServiceSettings settings, ProblemHandler problems, ConnectionDrain drain) {
         UnreadableRequests unreadable = new UnreadableRequests(problems);
         return server -> server.readTimeout(settings.bodyTimeout()).doOnChannelInit((observer, channel, address) -> {
             if (channel.pipeline().get(NettyPipeline.HttpCodec) != null) {
-                channel.pipeline().addAfter(NettyPipeline.HttpCodec, "countersign.unreadable", unreadable);
+                channel.pipeline()
+                        .addAfter(NettyPipeline.HttpCodec, "countersign.unreadable", unreadable)
+                        .addAfter(NettyPipeline.HttpCodec, "countersign.drain", drain);
             }
         });
     }
