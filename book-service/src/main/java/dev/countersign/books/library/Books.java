@@ -1,0 +1,136 @@
+package dev.countersign.books.library;
+
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.r2dbc.core.DatabaseClient;
+import org.springframework.stereotype.Component;
+import org.springframework.transaction.reactive.TransactionalOperator;
+import reactor.core.publisher.Mono;
+
+/** Everyone's books, in PostgreSQL. */
+@Component
+public class Books {
+    private static final Duration PATIENCE = Duration.ofSeconds(20);
+    private static final String FROM_JSON = " FROM json_populate_record(NULL::books, :row::json)";
+    private static final String WRITTEN = BookRows.CHANGING + ", " + BookRows.DERIVED;
+    private static final String WHERE_OWN = " WHERE owner = :owner AND id = :id";
+
+    private final DatabaseClient database;
+    private final TransactionalOperator transaction;
+
+    Books(DatabaseClient database, TransactionalOperator transaction) {
+        this.database = database;
+        this.transaction = transaction;
+    }
+
+    static Refusal noSuchBook() {
+        return new Refusal(Code.NOT_FOUND, "You have no book with this id.");
+    }
+
+    Mono<Book> add(String owner, BookFields fields) {
+        Instant now = Instant.now();
+        Book book = Book.added(fields, now, now);
+        return finishing(database.sql("INSERT INTO books SELECT *" + FROM_JSON)
+                .bind("row", BookRows.write(owner, book).toString())
+                .then()
+                .thenReturn(book));
+    }
+
+    Mono<Book> get(String owner, UUID id) {
+        return finishing(select(owner, id, ""));
+    }
+
+    /** The edit sees the book under a lock, and may refuse by throwing. */
+    Mono<Book> change(String owner, UUID id, Function<Book, BookFields> edit) {
+        return locked(owner, id, current -> {
+            Book changed = current.changedTo(edit.apply(current), Instant.now());
+            return own(
+                            "UPDATE books SET (" + WRITTEN + ") = (SELECT " + WRITTEN + FROM_JSON + ")" + WHERE_OWN,
+                            owner,
+                            id)
+                    .bind("row", BookRows.write(owner, changed).toString())
+                    .then()
+                    .thenReturn(changed);
+        });
+    }
+
+    /** The check sees the book under a lock, and may refuse by throwing. */
+    Mono<Void> delete(String owner, UUID id, Consumer<Book> check) {
+        return locked(owner, id, current -> {
+            check.accept(current);
+            return own("DELETE FROM books" + WHERE_OWN, owner, id).then();
+        });
+    }
+
+    /** A page of the whole library, oldest first. */
+    public Mono<Page> all(String owner, @Nullable String cursor) {
+        return list(owner, BookQuery.everything(cursor));
+    }
+
+    /** The statement is put together from constants alone; all that a client sent is bound. */
+    Mono<Page> list(String owner, BookQuery query) {
+        Sort sort = query.sort();
+        StringBuilder where = new StringBuilder("owner = :owner");
+        Map<String, Object> values = new HashMap<>(Map.of("owner", owner, "rows", query.limit() + 1));
+        for (int i = 0; i < query.patterns().size(); i++) {
+            where.append(" AND search_text LIKE :pattern").append(i);
+            values.put("pattern" + i, query.patterns().get(i));
+        }
+        if (query.status() != null) {
+            where.append(" AND status = :status");
+            values.put("status", query.status().text());
+        }
+        if (!query.tags().isEmpty()) {
+            where.append(" AND tags @> :tags::text[]");
+            values.put("tags", query.tags().toArray(String[]::new));
+        }
+        if (query.after() != null) {
+            where.append(" AND (%s, id) %s (:key, :id)".formatted(sort.key(), sort.descending() ? "<" : ">"));
+            values.putAll(Map.of("key", query.after().key(), "id", query.after().id()));
+        }
+        String direction = sort.descending() ? "DESC" : "ASC";
+        String sql = "SELECT %s, %s AS sort_key FROM books WHERE %s ORDER BY sort_key %s, id %s LIMIT :rows"
+                .formatted(BookRows.COLUMNS, sort.key(), where, direction, direction);
+        return finishing(database.sql(sql)
+                .bindValues(values)
+                .map(row -> Map.entry(BookRows.read(row), BookRows.required(row, "sort_key", Object.class)))
+                .all()
+                .collect(() -> new Page.Builder(query), (page, row) -> page.offer(row.getKey(), row.getValue()))
+                .map(Page.Builder::build));
+    }
+
+    private <T> Mono<T> locked(String owner, UUID id, Function<Book, Mono<T>> work) {
+        return finishing(
+                transaction.transactional(select(owner, id, " FOR UPDATE").flatMap(work)));
+    }
+
+    private Mono<Book> select(String owner, UUID id, String lock) {
+        return own("SELECT " + BookRows.COLUMNS + " FROM books" + WHERE_OWN + lock, owner, id)
+                .map(BookRows::read)
+                .one()
+                .switchIfEmpty(Mono.error(Books::noSuchBook));
+    }
+
+    private DatabaseClient.GenericExecuteSpec own(String sql, String owner, UUID id) {
+        return database.sql(sql).bind("owner", owner).bind("id", id);
+    }
+
+    /**
+     * Lets the work run to its end even if the client hangs up ({@code cache} does not pass a cancellation on).
+     * Cancelling while a connection is being taken or a transaction begun can lose that connection to the pool.
+     */
+    private static <T> Mono<T> finishing(Mono<T> work) {
+        return work.cache()
+                .timeout(
+                        PATIENCE,
+                        Mono.error(() -> new Refusal(Code.SERVICE_UNAVAILABLE, "The database does not answer.")));
+    }
+}

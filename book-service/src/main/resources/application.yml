@@ -1,0 +1,44 @@
+countersign:
+  service:
+    audience: book-service
+    public-endpoints: ["GET /v3/api-docs"]
+
+spring:
+  application:
+    name: book-service
+  main:
+    banner-mode: off
+  r2dbc:
+    url: r2dbc:${COUNTERSIGN_DB_URL}
+    username: ${COUNTERSIGN_DB_USER}
+    password: ${COUNTERSIGN_DB_PASSWORD}
+    properties:
+      connectTimeout: PT3S
+      tcpKeepAlive: true
+      # The best plan depends on the size of the library and on the words sought, so plans are not reused.
+      options: plan_cache_mode=force_custom_plan;jit=off;statement_timeout=15s;idle_in_transaction_session_timeout=60s
+    pool:
+      initial-size: 2
+      max-size: 10
+      max-acquire-time: 5s
+      max-create-connection-time: 5s
+      acquire-retry: 0
+  flyway:
+    url: jdbc:${COUNTERSIGN_DB_URL}
+    user: ${COUNTERSIGN_DB_USER}
+    password: ${COUNTERSIGN_DB_PASSWORD}
+    # Waits up to an hour for a database that is not up yet.
+    connect-retries: 3600
+    connect-retries-interval: 1s
+
+server:
+  port: 8083
+
+management:
+  server:
+    port: 8086
+  endpoint:
+    health:
+      group:
+        readiness:
+          include: readinessState,r2dbc
