@@ -22,6 +22,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 
@@ -133,6 +135,18 @@ class ConfiguredServiceTest {
             assertThat(feed.awaitEnd().headers().firstValue("Content-Type")).contains("application/x-ndjson");
             assertThat(output).contains("Graceful shutdown complete").doesNotContain("Graceful shutdown aborted");
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "COUNTERSIGN_DB_URL, ''",
+        "COUNTERSIGN_DB_URL, jdbc:postgresql://localhost/accounts",
+        "COUNTERSIGN_DB_USER, ''"
+    })
+    void aWrongDatabaseSettingStopsTheStartWithItsName(String variable, String value) {
+        assertThatThrownBy(() -> new Replica(Clock.systemUTC(), Map.of(variable, value)))
+                .isInstanceOf(WrongSetting.class)
+                .hasMessageStartingWith(variable);
     }
 
     @Test

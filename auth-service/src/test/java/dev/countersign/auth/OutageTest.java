@@ -134,6 +134,26 @@ class OutageTest {
         ONE.refresh(login).send().is(200);
     }
 
+    @Test
+    void requestsThatWaitTooLongForAConnectionGet503AndLeakNone() {
+        Login login = ONE.newcomer();
+        var pool = ONE.bean(ConnectionPool.class).getMetrics().orElseThrow();
+        List<CompletableFuture<Answer>> answers;
+        try (var gate = POSTGRES.begin()) {
+            gate.sql("LOCK TABLE sessions");
+            answers = Stream.generate(
+                            () -> ONE.call("GET /accounts/me").as(login).start())
+                    .limit(200)
+                    .toList();
+            // Connections come free just as the waits for them run out.
+            CompletableFuture.anyOf(answers.toArray(CompletableFuture[]::new)).join();
+        }
+
+        assertThat(answers.stream().map(answer -> answer.join().status())).containsOnly(200, 503);
+        eventually(() ->
+                assertThat(pool.acquiredSize() + pool.pendingAcquireSize()).isZero());
+    }
+
     private static Socket open(String line, String token, String body) throws IOException {
         Socket socket = new Socket(InetAddress.getLoopbackAddress(), ONE.uri("").getPort());
         socket.setSoLinger(true, 0);

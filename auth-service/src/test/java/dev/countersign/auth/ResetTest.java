@@ -129,6 +129,19 @@ class ResetTest {
         assertThat(mail.getContent().toString()).doesNotContain("evil");
     }
 
+    @Test
+    void aLetterWhoseLowByteIsALineFeedStaysALetterOnTheWayToTheMailServer() {
+        String tail = "-" + newAddress();
+        ONE.registration("a\u010a" + tail, PASSWORD).send().is(201);
+
+        request("a\u010a" + tail).send().is(202);
+
+        eventually(() -> assertThat(SMTP.getUserManager()
+                        .findUsers(user -> user.getEmail().startsWith("a")
+                                && user.getEmail().endsWith(tail)))
+                .hasSize(1));
+    }
+
     private static Call request(String email) {
         return ONE.call("POST /auth/password-reset").json("email", email);
     }

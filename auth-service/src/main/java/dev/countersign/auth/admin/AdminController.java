@@ -80,7 +80,7 @@ final class AdminController {
     record AccessChange(
             @ArraySchema(
                     schema = @Schema(implementation = Role.class),
-                    arraySchema = @Schema(description = "Replaces the roles", example = "[\"USER\", \"ADMIN\"]"))
+                    arraySchema = @Schema(description = "Replaces the roles"))
             @Nullable
             List<String> roles,
 

@@ -5,6 +5,7 @@ import dev.countersign.auth.callers.Member;
 import dev.countersign.auth.request.Client;
 import dev.countersign.tokens.problem.Code;
 import io.swagger.v3.oas.models.OpenAPI;
+import io.swagger.v3.oas.models.Paths;
 import io.swagger.v3.oas.models.info.Info;
 import io.swagger.v3.oas.models.media.Content;
 import io.swagger.v3.oas.models.media.MediaType;
@@ -32,6 +33,8 @@ final class ApiDocument {
             new Tag().name("Password reset").description("By a token sent to the account's address"),
             new Tag().name("Administration").description("For accounts with the role ADMIN"));
 
+    private static final List<String> FIRST_PATHS = List.of("/accounts", "/auth/login", "/auth/refresh");
+
     static {
         SpringDocUtils.getConfig().addRequestWrapperToIgnore(Member.class, Administrator.class, Client.class);
     }
@@ -46,8 +49,13 @@ final class ApiDocument {
     }
 
     @Bean
-    OpenApiCustomizer orderedTags() {
-        return api -> api.setTags(TAGS);
+    OpenApiCustomizer readingOrder() {
+        return api -> {
+            Paths paths = new Paths();
+            Stream.concat(FIRST_PATHS.stream(), api.getPaths().keySet().stream().sorted())
+                    .forEach(path -> paths.addPathItem(path, api.getPaths().get(path)));
+            api.tags(TAGS).paths(paths);
+        };
     }
 
     @Bean

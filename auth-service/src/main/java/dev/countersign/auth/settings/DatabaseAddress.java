@@ -10,9 +10,14 @@ import org.springframework.stereotype.Component;
 final class DatabaseAddress implements BeanFactoryPostProcessor {
     @Override
     public void postProcessBeanFactory(ConfigurableListableBeanFactory beans) {
-        String url = beans.getBean(Environment.class).getProperty("spring.r2dbc.url", "");
+        Environment environment = beans.getBean(Environment.class);
+        String url = environment.getProperty("spring.r2dbc.url", "");
         if (!url.startsWith("r2dbc:postgresql:")) {
             throw new WrongSetting("COUNTERSIGN_DB_URL: must be set, in the form postgresql://host:5432/database");
+        }
+        if (environment.getProperty("spring.r2dbc.username", "").isBlank()) {
+            throw new WrongSetting(
+                    "COUNTERSIGN_DB_USER: must be set, to a role that may create tables in the database");
         }
     }
 }
