@@ -9,8 +9,8 @@ x-program: &program
   <<: *confined
   restart: unless-stopped
   stop_grace_period: 40s
-  healthcheck:
-    test: [CMD, /srv/countersign/healthcheck]
+  healthcheck: &healthcheck
+    test: [CMD, /srv/countersign/healthcheck, readiness]
     interval: 5s
     timeout: 5s
     retries: 5
@@ -106,6 +106,10 @@ services:
       ACCOUNTS_ALLOW_INSECURE_HTTP: "true"
     volumes:
       - gateway-secrets:/srv/countersign/secrets/gateway:ro
+    healthcheck:
+      <<: *healthcheck
+      # It is ready a moment before it can take the tokens of our accounts.
+      test: [CMD, /srv/countersign/healthcheck, revocations]
     depends_on:
       auth-service: {condition: service_healthy}
       book-service: {condition: service_healthy}
