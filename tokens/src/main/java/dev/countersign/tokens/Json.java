@@ -46,6 +46,11 @@ public final class Json {
         return json.length() <= MAX_QUOTE ? json : json.substring(0, MAX_QUOTE) + "...";
     }
 
+    /** For people to read; ASCII, so that no value can steer a terminal. */
+    public static String indented(Object value) {
+        return ASCII.withDefaultPrettyPrinter().writeValueAsString(value);
+    }
+
     public static byte[] write(Object value) {
         return MAPPER.writeValueAsBytes(value);
     }

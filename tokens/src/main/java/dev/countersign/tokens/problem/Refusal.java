@@ -17,6 +17,7 @@ public final class Refusal extends RuntimeException {
     private final String detail;
     private final transient List<FieldError> errors;
     private final @Nullable Duration retryAfter;
+    private @Nullable String issuer;
 
     public Refusal(Code code, String detail) {
         this(code, detail, List.of(), null);
@@ -46,6 +47,17 @@ public final class Refusal extends RuntimeException {
     /** A refusal that passes with time: 429 or 503. */
     public static Refusal forNow(Code code, String detail, Duration retryAfter) {
         return new Refusal(code, detail, List.of(), retryAfter);
+    }
+
+    /** The same refusal, noting for the log which configured issuer the token claimed to be from. */
+    public Refusal ofIssuer(String name) {
+        Refusal copy = new Refusal(code, detail, errors, retryAfter);
+        copy.issuer = name;
+        return copy;
+    }
+
+    public @Nullable String issuer() {
+        return issuer;
     }
 
     public Code code() {

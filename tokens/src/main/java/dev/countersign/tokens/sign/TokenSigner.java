@@ -11,6 +11,8 @@ import java.util.Map;
 /** Signs claims as a compact JWS (RFC 7515, section 7.1). */
 public final class TokenSigner {
     private static final Base64.Encoder BASE64_URL = Base64.getUrlEncoder().withoutPadding();
+    private static final int KEY_ID_LENGTH = 43;
+    private static final int SIGNATURE_LENGTH = 86;
 
     private TokenSigner() {}
 
@@ -21,12 +23,20 @@ public final class TokenSigner {
      * @param claims times in it are numbers: seconds since the epoch
      */
     public static String sign(SigningKey key, String type, Map<String, ?> claims) {
+        String content = content(key.id(), type, claims);
+        return content + "." + BASE64_URL.encodeToString(key.sign(content.getBytes(US_ASCII)));
+    }
+
+    /** How long the token would be, found without signing: key ids and signatures have fixed lengths. */
+    public static int lengthOf(String type, Map<String, ?> claims) {
+        return content("k".repeat(KEY_ID_LENGTH), type, claims).length() + 1 + SIGNATURE_LENGTH;
+    }
+
+    private static String content(String keyId, String type, Map<String, ?> claims) {
         Map<String, String> header = new LinkedHashMap<>();
         header.put("alg", "ES256");
         header.put("typ", type);
-        header.put("kid", key.id());
-        String content =
-                BASE64_URL.encodeToString(Json.write(header)) + "." + BASE64_URL.encodeToString(Json.write(claims));
-        return content + "." + BASE64_URL.encodeToString(key.sign(content.getBytes(US_ASCII)));
+        header.put("kid", keyId);
+        return BASE64_URL.encodeToString(Json.write(header)) + "." + BASE64_URL.encodeToString(Json.write(claims));
     }
 }

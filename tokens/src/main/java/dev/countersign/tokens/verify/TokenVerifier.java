@@ -108,6 +108,12 @@ public final class TokenVerifier {
         if (openedBy != null && !issuer.decryptionKeys.contains(openedBy)) {
             throw EncryptedTokens.notAllowed(checks);
         }
+        return Mono.defer(() -> checkAgainst(issuer, token, claims, digest, checks))
+                .onErrorMap(Refusal.class, refusal -> refusal.ofIssuer(issuer.name()));
+    }
+
+    private Mono<VerifiedIdentity> checkAgainst(
+            TrustedIssuer issuer, UnverifiedToken token, Map<String, Object> claims, Digest digest, Checklist checks) {
         EarlyChecks.algorithm(token, issuer, checks);
         EarlyChecks.type(token, issuer, checks);
         Validity validity = Validity.check(claims, issuer.clockSkew, clock.millis(), checks);
