@@ -1,0 +1,155 @@
+package dev.countersign.gateway.explain;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.LoggerContext;
+import dev.countersign.gateway.admit.Admission;
+import dev.countersign.gateway.admit.Issuers;
+import dev.countersign.gateway.revoke.Revocations;
+import dev.countersign.gateway.route.RouteTable;
+import dev.countersign.gateway.settings.Settings;
+import dev.countersign.gateway.settings.SettingsException;
+import dev.countersign.gateway.settings.SettingsFailureAnalyzer;
+import dev.countersign.tokens.keys.SmallFiles;
+import dev.countersign.tokens.problem.Refusal;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.PrintStream;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.MapPropertySource;
+import org.springframework.core.env.StandardEnvironment;
+import org.springframework.http.codec.ServerCodecConfigurer;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** {@code explain} on the command line. It starts no application context, which is what keeps it quick. */
+@Command(
+        name = "java -jar countersign-gateway.jar explain",
+        description = "Shows why the gateway accepts or refuses the token on standard input.",
+        footer = "Exit status: 0 accepted, 1 refused, 2 wrong call.",
+        sortOptions = false)
+public final class ExplainCommand implements Callable<Integer> {
+    private static final int WRONG_CALL = 2;
+    private static final int MAX_INPUT_BYTES = 1 << 20;
+
+    @Option(
+            names = "--config",
+            required = true,
+            paramLabel = "FILE",
+            description = "The gateway's configuration; later files add to earlier ones.")
+    private List<Path> configs = new ArrayList<>();
+
+    @Option(
+            names = "--request",
+            paramLabel = "'GET /path'",
+            description = "The request to try; without it, the token alone is checked.")
+    private String request = "";
+
+    @Option(names = "--header", paramLabel = "'Name: value'", description = "A header of that request.")
+    private List<String> headers = new ArrayList<>();
+
+    @Option(names = "--json", description = "Answer in JSON.")
+    private boolean json;
+
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            description = "Show this.")
+    boolean help;
+
+    private final InputStream in;
+    private final PrintStream out;
+    private final PrintStream err;
+
+    private ExplainCommand(InputStream in, PrintStream out, PrintStream err) {
+        this.in = in;
+        this.out = out;
+        this.err = err;
+    }
+
+    /** Logs go to standard output, which is for the answer alone. */
+    public static void silenceLogs() {
+        ((LoggerContext) LoggerFactory.getILoggerFactory())
+                .getLogger(Logger.ROOT_LOGGER_NAME)
+                .setLevel(Level.OFF);
+    }
+
+    /** Gives the exit status. */
+    public static int run(String[] args, InputStream in, PrintStream out, PrintStream err) {
+        return new CommandLine(new ExplainCommand(in, out, err))
+                .setOut(new PrintWriter(out, true, UTF_8))
+                .setParameterExceptionHandler((wrong, given) -> {
+                    // Not the stray argument itself: it is most likely the token.
+                    err.println(
+                            wrong instanceof CommandLine.UnmatchedArgumentException
+                                    ? "There is an argument that explain does not know. The token goes on standard input."
+                                    : wrong.getMessage());
+                    err.print(wrong.getCommandLine().getUsageMessage());
+                    return WRONG_CALL;
+                })
+                .setExecutionExceptionHandler((failure, command, parsed) -> {
+                    err.println(
+                            failure instanceof Refusal wrong
+                                    ? "--" + wrong.detail()
+                                    : requireNonNullElse(
+                                            SettingsFailureAnalyzer.describe(failure), "Cannot explain: " + failure));
+                    return WRONG_CALL;
+                })
+                .execute(args);
+    }
+
+    @Override
+    public Integer call() throws IOException {
+        Settings settings = Settings.read(environment());
+        Question question = new Question(SmallFiles.decode(in.readNBytes(MAX_INPUT_BYTES)), request, headers);
+        if (question.bareToken().isEmpty() && !question.hasRequest()) {
+            err.println(
+                    "There is no token on standard input. Try: echo \"$TOKEN\" | java -jar countersign-gateway.jar explain ...");
+            return WRONG_CALL;
+        }
+        Clock clock = Clock.systemUTC();
+        try (Issuers issuers = new Issuers(settings, clock)) {
+            Admission admission = new Admission(issuers.verifier(), Revocations.of(List.of(), clock), settings.cors());
+            Explainer explainer = new Explainer(
+                    settings, new RouteTable(settings.routes()), admission, ServerCodecConfigurer.create(), clock);
+            Explanation answer = requireNonNull(explainer.explain(question).block());
+            out.println(json ? answer.asJson() : answer.asText());
+            if (answer.accepted() && settings.issuers().stream().anyMatch(issuer -> issuer.feed() != null)) {
+                err.println("Revocation was not checked; /explain on a running gateway's management port does that.");
+            }
+            return answer.accepted() ? 0 : 1;
+        }
+    }
+
+    /** As the gateway would see it, with variables, profiles and imports. */
+    private ConfigurableEnvironment environment() {
+        Map<String, Object> imports = new LinkedHashMap<>();
+        for (Path config : configs) {
+            if (!Files.isRegularFile(config)) {
+                throw new SettingsException("--config", "there is no file " + config);
+            }
+            String hint = config.toString().matches(".*\\.(ya?ml|properties)") ? "" : "[.yaml]";
+            imports.put("spring.config.import[" + imports.size() + "]", "file:" + config + hint);
+        }
+        StandardEnvironment environment = new StandardEnvironment();
+        environment.getPropertySources().addFirst(new MapPropertySource("explain", imports));
+        ConfigDataEnvironmentPostProcessor.applyTo(environment);
+        return environment;
+    }
+}

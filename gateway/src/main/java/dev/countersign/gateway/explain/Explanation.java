@@ -1,0 +1,98 @@
+package dev.countersign.gateway.explain;
+
+import dev.countersign.gateway.settings.RouteSettings;
+import dev.countersign.tokens.Json;
+import dev.countersign.tokens.problem.Refusal;
+import dev.countersign.tokens.verify.Checklist;
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The answer to a question, as {@code --json} and the page get it.
+ *
+ * @param verified whether the signature holds; until then the header and claims are whatever the sender typed
+ * @param internalClaims what the service would get; null if it would get no identity
+ */
+record Explanation(
+        boolean accepted,
+        @Nullable Integer status,
+        @Nullable String code,
+        @Nullable String detail,
+        @Nullable Target route,
+        List<Checklist.Check> checks,
+        boolean verified,
+        @Nullable Map<String, Object> header,
+        @Nullable Map<String, Object> claims,
+        @Nullable Map<String, Object> internalClaims) {
+
+    /** Some providers put one token into a claim of another. */
+    private static final Pattern TOKEN = Pattern.compile("(?<![\\w-])e[yw][\\w-]{10,}={0,2}(\\.[\\w=-]*){2,4}");
+
+    record Target(String name, String audience, List<String> upstreams) {}
+
+    static Explanation of(
+            Checklist checks,
+            @Nullable RouteSettings route,
+            @Nullable Refusal refusal,
+            @Nullable Map<String, Object> internalClaims) {
+        return new Explanation(
+                refusal == null,
+                refusal == null ? null : refusal.code().status(),
+                refusal == null ? null : refusal.code().text(),
+                refusal == null ? null : refusal.detail(),
+                route == null
+                        ? null
+                        : new Target(
+                                route.name(),
+                                route.audience(),
+                                route.upstreams().stream().map(URI::toString).toList()),
+                checks.checks(),
+                checks.signatureHolds(),
+                checks.header(),
+                checks.claims(),
+                internalClaims);
+    }
+
+    String asJson() {
+        return withoutTokens(Json.indented(this));
+    }
+
+    String asText() {
+        StringBuilder text = new StringBuilder();
+        for (Checklist.Check check : checks) {
+            text.append("%-5s %-16s %s\n"
+                    .formatted(check.passed() ? "ok" : "FAIL", check.name(), "expected: " + check.expected()));
+            text.append("%-22s %s\n".formatted("", "found:    " + check.found()));
+        }
+        String trust = verified ? " (signature verified)" : " (UNVERIFIED)";
+        part(text, "Header" + trust, header);
+        part(text, "Claims" + trust, claims);
+        if (route != null) {
+            text.append("\nRoute %s, audience %s, to %s\n"
+                    .formatted(route.name(), route.audience(), String.join(", ", route.upstreams())));
+        }
+        part(text, "The service would get", internalClaims);
+        text.append(
+                accepted
+                        ? "\nACCEPTED" + (internalClaims == null ? ", with no identity" : "")
+                        : "\nREFUSED " + status + " " + code + ": " + detail);
+        return withoutTokens(text.toString().stripLeading());
+    }
+
+    private static void part(StringBuilder text, String title, @Nullable Map<String, Object> json) {
+        if (json != null) {
+            text.append('\n')
+                    .append(title)
+                    .append('\n')
+                    .append(Json.indented(json))
+                    .append('\n');
+        }
+    }
+
+    private static String withoutTokens(String text) {
+        return TOKEN.matcher(text).replaceAll("(a token, not shown)");
+    }
+}

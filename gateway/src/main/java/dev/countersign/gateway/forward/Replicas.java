@@ -1,0 +1,118 @@
+package dev.countersign.gateway.forward;
+
+import static java.util.Objects.requireNonNull;
+
+import java.net.URI;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.cloud.client.DefaultServiceInstance;
+import org.springframework.cloud.client.ServiceInstance;
+import org.springframework.cloud.client.loadbalancer.DefaultRequest;
+import org.springframework.cloud.loadbalancer.core.RoundRobinLoadBalancer;
+import org.springframework.cloud.loadbalancer.core.ServiceInstanceListSupplier;
+import org.springframework.cloud.loadbalancer.support.SimpleObjectProvider;
+import org.springframework.web.util.UriComponents;
+import org.springframework.web.util.UriComponentsBuilder;
+import reactor.core.Disposable;
+import reactor.core.Disposables;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.netty.Connection;
+import reactor.netty.http.client.HttpClient;
+import reactor.netty.tcp.TcpClient;
+
+/** The addresses of one service. Where there are several, Spring Cloud LoadBalancer goes round those that are healthy. */
+final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
+    private static final Logger log = LoggerFactory.getLogger(Replicas.class);
+    private static final Duration CHECK_EVERY = Duration.ofSeconds(1);
+    private static final Duration CHECK_TIMEOUT = Duration.ofSeconds(2);
+
+    private final List<String> addresses;
+    private final Set<String> down = ConcurrentHashMap.newKeySet();
+    private final RoundRobinLoadBalancer balancer;
+    private final Disposable.Composite checks = Disposables.composite();
+    private final List<ServiceInstance> instances = new ArrayList<>();
+
+    /** Without a health path, a replica is healthy if it accepts a connection. */
+    Replicas(List<URI> uris, @Nullable String healthPath, HttpClient client) {
+        this.addresses = uris.stream().map(URI::toString).toList();
+        this.balancer = new RoundRobinLoadBalancer(new SimpleObjectProvider<>(this), getServiceId());
+        if (addresses.size() == 1) {
+            return;
+        }
+        for (String address : addresses) {
+            UriComponents parts = UriComponentsBuilder.fromUriString(address).build();
+            boolean secure = address.startsWith("https");
+            int port = parts.getPort() > 0 ? parts.getPort() : secure ? 443 : 80;
+            String host = String.valueOf(parts.getHost());
+            instances.add(new DefaultServiceInstance(address, getServiceId(), host, port, secure));
+            Mono<Boolean> probe = healthPath == null
+                    ? TcpClient.newConnection()
+                            .host(host)
+                            .port(port)
+                            .connect()
+                            .doOnNext(Connection::dispose)
+                            .hasElement()
+                    : client.get()
+                            .uri(address + healthPath)
+                            .responseSingle((response, body) ->
+                                    Mono.just(response.status().code() / 100 == 2));
+            checks.add(probe.timeout(CHECK_TIMEOUT)
+                    .onErrorReturn(false)
+                    .doOnNext(healthy -> mark(address, healthy))
+                    .then(Mono.delay(CHECK_EVERY))
+                    .repeat()
+                    .subscribe());
+        }
+    }
+
+    int count() {
+        return addresses.size();
+    }
+
+    Mono<String> choose() {
+        return addresses.size() == 1
+                ? Mono.just(addresses.get(0))
+                : balancer.choose(new DefaultRequest<>())
+                        .map(chosen -> String.valueOf(
+                                requireNonNull(chosen.getServer()).getInstanceId()));
+    }
+
+    /** The address to try after this one has failed. */
+    String after(String failed) {
+        return addresses.get((addresses.indexOf(failed) + 1) % addresses.size());
+    }
+
+    void mark(String address, boolean healthy) {
+        if (addresses.size() > 1 && (healthy ? down.remove(address) : down.add(address))) {
+            log.info("Upstream {} is {}", address, healthy ? "healthy again" : "out of rotation");
+        }
+    }
+
+    @Override
+    public String getServiceId() {
+        return "upstream";
+    }
+
+    /** With none healthy, all are tried: the checks may be behind. */
+    @Override
+    public Flux<List<ServiceInstance>> get() {
+        List<ServiceInstance> healthy = down.isEmpty()
+                ? instances
+                : instances.stream()
+                        .filter(instance -> !down.contains(instance.getInstanceId()))
+                        .toList();
+        return Flux.just(healthy.isEmpty() ? instances : healthy);
+    }
+
+    @Override
+    public void close() {
+        checks.dispose();
+    }
+}

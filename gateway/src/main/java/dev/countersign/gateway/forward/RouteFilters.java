@@ -1,0 +1,104 @@
+package dev.countersign.gateway.forward;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.countersign.gateway.settings.RouteSettings;
+import dev.countersign.gateway.settings.SettingsException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.springframework.cloud.gateway.config.GatewayProperties;
+import org.springframework.cloud.gateway.filter.AdaptCachedBodyGlobalFilter;
+import org.springframework.cloud.gateway.filter.GatewayFilter;
+import org.springframework.cloud.gateway.filter.GatewayFilterChain;
+import org.springframework.cloud.gateway.filter.NettyWriteResponseFilter;
+import org.springframework.cloud.gateway.filter.OrderedGatewayFilter;
+import org.springframework.cloud.gateway.filter.RemoveCachedBodyFilter;
+import org.springframework.cloud.gateway.filter.RouteToRequestUrlFilter;
+import org.springframework.cloud.gateway.filter.factory.GatewayFilterFactory;
+import org.springframework.cloud.gateway.route.Route;
+import org.springframework.cloud.gateway.route.RouteDefinition;
+import org.springframework.cloud.gateway.route.RouteDefinitionRouteLocator;
+import org.springframework.cloud.gateway.support.ConfigurationService;
+import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
+import org.springframework.context.ApplicationContext;
+import org.springframework.core.annotation.AnnotationAwareOrderComparator;
+import org.springframework.web.server.ServerWebExchange;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** Has Spring Cloud Gateway make a route's filters, and puts among them those that they rely on. */
+final class RouteFilters {
+    private final ApplicationContext context;
+
+    RouteFilters(ApplicationContext context) {
+        this.context = context;
+    }
+
+    @SuppressWarnings("rawtypes") // as the locator declares them
+    Route build(RouteSettings route) {
+        List<GatewayFilterFactory> factories =
+                context.getBeanProvider(GatewayFilterFactory.class).stream().toList();
+        GatewayProperties properties = context.getBean(GatewayProperties.class);
+        properties.setFailOnRouteDefinitionError(true);
+        RouteDefinition definition = new RouteDefinition();
+        definition.setId(route.name());
+        definition.setUri(route.upstreams().get(0));
+        definition.setFilters(route.filters());
+        Set<String> known =
+                factories.stream().map(GatewayFilterFactory::name).collect(Collectors.toCollection(TreeSet::new));
+        List<String> names = Stream.concat(properties.getDefaultFilters().stream(), route.filters().stream())
+                .map(filter -> String.valueOf(filter.getName()))
+                .toList();
+        for (String name : names) {
+            if (!known.contains(name)) {
+                throw new SettingsException(
+                        route.key() + ".filters",
+                        "there is no filter named " + name
+                                + "; in a [list], put quotes around an entry with a comma. Choose from " + known);
+            }
+        }
+        // It has to be there to hear from the Retry filter.
+        context.getBean(AdaptCachedBodyGlobalFilter.class);
+        try {
+            return requireNonNull(new RouteDefinitionRouteLocator(
+                            () -> Flux.just(definition),
+                            List.of(),
+                            factories,
+                            properties,
+                            context.getBean(ConfigurationService.class))
+                    .getRoutes()
+                    .blockFirst());
+        } catch (RuntimeException wrong) {
+            // Not its message: that quotes the arguments, and a header's value may be a secret.
+            throw new SettingsException(
+                    route.key() + ".filters",
+                    "the arguments of one of " + names + " are wrong; see Spring Cloud Gateway's reference");
+        }
+    }
+
+    List<GatewayFilter> inOrder(Route route) {
+        List<GatewayFilter> filters = new ArrayList<>();
+        filters.add(new OrderedGatewayFilter(new AnswerRelay(), NettyWriteResponseFilter.WRITE_RESPONSE_FILTER_ORDER));
+        if (!route.getFilters().isEmpty()) {
+            AdaptCachedBodyGlobalFilter cache = context.getBean(AdaptCachedBodyGlobalFilter.class);
+            RemoveCachedBodyFilter release = new RemoveCachedBodyFilter();
+            filters.add(new OrderedGatewayFilter(release::filter, release.getOrder()));
+            filters.add(new OrderedGatewayFilter(cache::filter, cache.getOrder()));
+            filters.add(new OrderedGatewayFilter(
+                    RouteFilters::forgetUrl, RouteToRequestUrlFilter.ROUTE_TO_URL_FILTER_ORDER));
+            filters.addAll(route.getFilters());
+        }
+        AnnotationAwareOrderComparator.sort(filters);
+        return filters;
+    }
+
+    /** Filters before this point leave the client's own host in the attribute; only those after it choose a target. */
+    private static Mono<Void> forgetUrl(ServerWebExchange exchange, GatewayFilterChain chain) {
+        exchange.getAttributes().remove(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR);
+        return chain.filter(exchange);
+    }
+}

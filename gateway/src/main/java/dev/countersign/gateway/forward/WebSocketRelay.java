@@ -1,0 +1,129 @@
+package dev.countersign.gateway.forward;
+
+import dev.countersign.gateway.edge.AnswerHeaders;
+import dev.countersign.gateway.edge.Call;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.websocketx.WebSocketClientHandshakeException;
+import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
+import io.netty.handler.codec.http.websocketx.WebSocketFrame;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.netty.http.client.HttpClient;
+import reactor.netty.http.client.WebsocketClientSpec;
+import reactor.netty.http.server.WebsocketServerSpec;
+import reactor.netty.http.websocket.WebsocketInbound;
+import reactor.netty.http.websocket.WebsocketOutbound;
+
+/**
+ * Joins a client's WebSocket to the service's. The service is asked first, so that a client gets a true 502 or the
+ * service's refusal, and not a socket that opens and closes.
+ */
+final class WebSocketRelay {
+    private static final int MAX_FRAME_BYTES = 1 << 20;
+
+    private final UpstreamRequest request;
+    private final Call call;
+    private final AnswerHeaders answerHeaders;
+
+    WebSocketRelay(UpstreamRequest request, AnswerHeaders answerHeaders) {
+        this.request = request;
+        this.call = request.call();
+        this.answerHeaders = answerHeaders;
+    }
+
+    Mono<Void> open(HttpClient client, String address) {
+        HttpHeaders asked = call.nettyRequest().requestHeaders();
+        if (!asked.contains(HttpHeaderNames.SEC_WEBSOCKET_KEY)
+                || !asked.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true)
+                || !"13".equals(asked.get(HttpHeaderNames.SEC_WEBSOCKET_VERSION))) {
+            return Mono.error(Refusal.invalid("Upgrade", "needs a whole WebSocket handshake of version 13 (RFC 6455)"));
+        }
+        WebsocketClientSpec.Builder spec = WebsocketClientSpec.builder()
+                .maxFramePayloadLength(MAX_FRAME_BYTES)
+                .handlePing(true);
+        if (asked.contains(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)) {
+            spec.protocols(String.join(",", asked.getAll(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)));
+        }
+        return client.headers(headers -> {
+                    request.copyHeadersTo(headers);
+                    headers.names().stream()
+                            .filter(name -> name.regionMatches(true, 0, "Sec-WebSocket-", 0, 14))
+                            .toList()
+                            .forEach(headers::remove);
+                })
+                .websocket(spec.build())
+                .uri(address.replaceFirst("^http", "ws") + request.target())
+                .handle(this::accept)
+                .then()
+                .onErrorMap(WebSocketClientHandshakeException.class, WebSocketRelay::refusedByService);
+    }
+
+    private static Throwable refusedByService(WebSocketClientHandshakeException failure) {
+        int status =
+                failure.response() == null ? 0 : failure.response().status().code();
+        return status / 100 == 4
+                ? new Refusal(Code.forStatus(status), "The service refused the WebSocket with status " + status + ".")
+                : failure;
+    }
+
+    private Mono<Void> accept(WebsocketInbound fromService, WebsocketOutbound toService) {
+        request.answered();
+        answerHeaders.addTo(call);
+        WebsocketServerSpec.Builder spec = WebsocketServerSpec.builder()
+                .maxFramePayloadLength(MAX_FRAME_BYTES)
+                .handlePing(true);
+        String protocol = fromService.headers().get(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL);
+        if (protocol != null) {
+            spec.protocols(protocol);
+        }
+        Sinks.Empty<Void> over = Sinks.empty();
+        return call.nettyResponse()
+                .sendWebsocket(
+                        (fromClient, toClient) -> {
+                            Mono<WebSocketCloseStatus> ended = call.becomeStream()
+                                    .map(WebSocketRelay::statusFor)
+                                    .cache();
+                            return Mono.when(pump(fromClient, toService, ended), pump(fromService, toClient, ended))
+                                    .doFinally(signal -> over.tryEmitEmpty());
+                        },
+                        spec.build())
+                .then(over.asMono());
+    }
+
+    /** Passes frames on until their sender closes or the stream is ended, then closes the other side with that status. */
+    private static Mono<Void> pump(WebsocketInbound from, WebsocketOutbound to, Mono<WebSocketCloseStatus> ended) {
+        Mono<WebSocketCloseStatus> closed =
+                from.receiveCloseStatus().defaultIfEmpty(WebSocketCloseStatus.ENDPOINT_UNAVAILABLE);
+        Mono<WebSocketCloseStatus> drained = to.sendObject(from.receiveFrames().map(WebSocketFrame::retain))
+                .then()
+                .then(closed)
+                .onErrorReturn(WebSocketCloseStatus.ENDPOINT_UNAVAILABLE);
+        // The close frame must go out before the pump is cancelled, since a cancel closes the socket without a status.
+        return Mono.firstWithSignal(
+                ended.flatMap(status -> close(to, status)).then(Mono.never()),
+                drained.flatMap(status -> close(to, status)));
+    }
+
+    private static Mono<Void> close(WebsocketOutbound socket, WebSocketCloseStatus status) {
+        Mono<Void> closing;
+        if (WebSocketCloseStatus.isValidStatusCode(status.code())) {
+            closing = socket.sendClose(status.code(), status.reasonText());
+        } else {
+            closing = status.code() == WebSocketCloseStatus.ABNORMAL_CLOSURE.code()
+                    ? socket.sendClose(WebSocketCloseStatus.ENDPOINT_UNAVAILABLE.code(), "")
+                    : socket.sendClose();
+        }
+        return closing.onErrorComplete();
+    }
+
+    private static WebSocketCloseStatus statusFor(Code reason) {
+        WebSocketCloseStatus status = reason.status() == 401
+                ? WebSocketCloseStatus.POLICY_VIOLATION
+                : WebSocketCloseStatus.ENDPOINT_UNAVAILABLE;
+        return new WebSocketCloseStatus(status.code(), reason.text());
+    }
+}

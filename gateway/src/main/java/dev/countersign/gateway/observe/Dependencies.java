@@ -1,0 +1,79 @@
+package dev.countersign.gateway.observe;
+
+import dev.countersign.gateway.admit.Issuers;
+import dev.countersign.gateway.limit.RateLimits;
+import dev.countersign.gateway.revoke.Revocations;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.Status;
+
+/** The health of what the gateway depends on. DEGRADED means that it serves on without it. */
+final class Dependencies {
+    private static final Status DEGRADED = new Status("DEGRADED");
+    private static final List<Status> WORST_FIRST = List.of(Status.DOWN, DEGRADED, Status.UP);
+
+    private Dependencies() {}
+
+    static Health keys(Issuers issuers) {
+        return worstOf(issuers.remoteKeys(), keys -> {
+            Status status = keys.failure() == null && keys.age() != null
+                    ? Status.UP
+                    : keys.current().keys().isEmpty() ? Status.DOWN : DEGRADED;
+            return part(status, keys.age(), keys.failure());
+        });
+    }
+
+    static Health revocations(Revocations revocations) {
+        return worstOf(
+                revocations.byIssuer(),
+                feed -> part(
+                        !feed.isUsable() ? Status.DOWN : feed.isLive() ? Status.UP : DEGRADED,
+                        feed.silence(),
+                        feed.failure()));
+    }
+
+    static Health rateLimits(RateLimits limits) {
+        return Health.status(limits.lacksRedis() ? DEGRADED : Status.UP)
+                .withDetail("store", limits.store())
+                .build();
+    }
+
+    /**
+     * Ready once every key set and feed has been tried. Not once they have answered: one issuer's outage must not take
+     * the gateway from the others, and a feed may need this gateway's keys before it can answer.
+     */
+    static Health firstContact(Issuers issuers, Revocations revocations) {
+        boolean tried =
+                issuers.remoteKeys().values().stream().allMatch(keys -> keys.age() != null || keys.failure() != null)
+                        && revocations.byIssuer().values().stream()
+                                .allMatch(feed -> feed.silence() != null || feed.failure() != null);
+        return Health.status(tried ? Status.UP : Status.OUT_OF_SERVICE).build();
+    }
+
+    private static Health part(Status status, @Nullable Duration age, @Nullable String failure) {
+        Health.Builder health = Health.status(status);
+        if (age != null) {
+            health.withDetail("ageSeconds", age.toSeconds());
+        }
+        if (failure != null) {
+            health.withDetail("failure", failure);
+        }
+        return health.build();
+    }
+
+    private static <T> Health worstOf(Map<String, T> parts, Function<T, Health> judge) {
+        Map<String, Health> judged = new LinkedHashMap<>();
+        parts.forEach((name, part) -> judged.put(name, judge.apply(part)));
+        Status worst = judged.values().stream()
+                .map(Health::getStatus)
+                .min(Comparator.comparingInt(WORST_FIRST::indexOf))
+                .orElse(Status.UP);
+        return Health.status(worst).withDetails(judged).build();
+    }
+}

@@ -1,0 +1,38 @@
+package dev.countersign.gateway.settings;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+
+/** Which web pages of other origins may call the gateway. */
+public record CorsSettings(Set<String> origins, boolean credentials, List<String> exposedHeaders) {
+
+    static CorsSettings read(Section section) {
+        section.withKeys("allowed-origins", "allow-credentials", "exposed-headers");
+        Set<String> origins = new HashSet<>();
+        for (String written : section.at("allowed-origins").list()) {
+            // Browsers send an origin in lower case, with no slash and no default port.
+            String origin = written.toLowerCase(Locale.ROOT)
+                    .replaceFirst("/$", "")
+                    .replaceFirst("^(https://.*):443$|^(http://.*):80$", "$1$2");
+            if (!origin.matches("\\*|[a-z][a-z0-9+.-]*://[^/*\\s]+")) {
+                throw section.at("allowed-origins")
+                        .wrong(written + " is not an origin such as https://app.example, or *");
+            }
+            origins.add(origin);
+        }
+        boolean credentials = section.at("allow-credentials").flag();
+        if (credentials && origins.contains("*")) {
+            throw section.at("allow-credentials")
+                    .wrong("with the origin * any site could act as your users; list the origins");
+        }
+        List<String> exposed = section.at("exposed-headers").list();
+        exposed.forEach(name -> TokenCarriers.checkName(section.at("exposed-headers"), name));
+        return new CorsSettings(Set.copyOf(origins), credentials, exposed);
+    }
+
+    public boolean allows(String origin) {
+        return origins.contains(origin) || origins.contains("*");
+    }
+}

@@ -1,0 +1,26 @@
+package dev.countersign.gateway.settings;
+
+import java.time.Duration;
+
+/** Bounds on what a client or an issuer can make the gateway hold or wait for. Sizes are in bytes. */
+public record Limits(
+        int tokenSize,
+        int keySetSize,
+        int cacheSize,
+        Duration keyFetchTimeout,
+        Duration headerTimeout,
+        Duration drainTime) {
+
+    static Limits read(Section section) {
+        section.withKeys(
+                "token-size", "key-set-size", "cache-size", "key-fetch-timeout", "header-timeout", "drain-time");
+        Duration least = Duration.ofMillis(100);
+        return new Limits(
+                section.at("token-size").bytes(16 << 10),
+                section.at("key-set-size").bytes(1 << 20),
+                section.at("cache-size").bytes(16 << 20),
+                section.at("key-fetch-timeout").duration(Duration.ofSeconds(5), least),
+                section.at("header-timeout").duration(Duration.ofSeconds(10), least),
+                section.at("drain-time").duration(Duration.ofSeconds(1), Duration.ZERO));
+    }
+}
