@@ -1,0 +1,76 @@
+package dev.countersign.benchmarks;
+
+import dev.countersign.stack.StackFailure;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The command line. Tables go to standard output, as Markdown; progress goes to standard error. */
+@Command(name = "benchmarks/run", showDefaultValues = true, sortOptions = false)
+public final class Benchmarks implements Callable<Integer> {
+    @Parameters(
+            paramLabel = "SCENARIO",
+            description = "Any of: ${COMPLETION-CANDIDATES}. By default all but the last two.")
+    private List<Scenario> scenarios = new ArrayList<>();
+
+    @Option(names = "--rounds", description = "Interleaved rounds.")
+    private int rounds = 7;
+
+    @Option(names = "--seconds", description = "The length of a round.")
+    private int seconds = 5;
+
+    @Option(names = "--warm-up", description = "Seconds of load on both cores before a JVM is measured.")
+    private int warmUp = 60;
+
+    @Option(names = "--tokens", description = "How many different tokens the scenario million sends.")
+    private int tokens = 1_000_000;
+
+    @Option(names = "--jvm-options", description = "For every JVM that is measured.")
+    private String jvmOptions = "-Xmx256m";
+
+    @Option(names = "--gateway-options", description = "JVM options for our gateway alone, such as a profiler's.")
+    private String gatewayOptions = "";
+
+    @Option(names = "--no-build", description = "Use the jars as they are.")
+    @SuppressWarnings("unused") // The script reads it.
+    private boolean noBuild;
+
+    @Option(names = "--help", usageHelp = true, description = "Show this.")
+    @SuppressWarnings("unused") // So does picocli.
+    private boolean help;
+
+    public static void main(String[] arguments) {
+        System.exit(new CommandLine(new Benchmarks())
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .execute(arguments));
+    }
+
+    @Override
+    public Integer call() throws IOException {
+        if (rounds < 1 || seconds < 1 || tokens < 1 || warmUp < 0) {
+            System.err.println("--rounds, --seconds and --tokens must be at least 1, and --warm-up at least 0.");
+            return 2;
+        }
+        Method method = new Method(rounds, seconds, warmUp, tokens, words(jvmOptions), words(gatewayOptions));
+        try (Lab lab = new Lab(method)) {
+            System.out.printf("%s%n%s%n", Machine.describe(), method.describe());
+            for (Scenario scenario : scenarios.isEmpty() ? Scenario.DEFAULT : EnumSet.copyOf(scenarios)) {
+                scenario.run(lab);
+            }
+            return 0;
+        } catch (Failure | StackFailure failure) {
+            System.err.println("The run failed. " + failure.getMessage() + " Logs are in " + Lab.FOLDER + ".");
+            return 1;
+        }
+    }
+
+    private static List<String> words(String options) {
+        return options.isBlank() ? List.of() : List.of(options.strip().split("\\s+"));
+    }
+}

@@ -1,0 +1,67 @@
+package dev.countersign.benchmarks;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+
+/** Contenders under the same work, in interleaved rounds. Only ratios within a round outlast a machine's moods. */
+final class Comparison {
+    private final Map<Contender, List<Round>> rounds = new LinkedHashMap<>();
+    private final Contender baseline;
+
+    /** Measures, with the first contender as the baseline. */
+    Comparison(Lab lab, String kind, Running.Work work, Contender... contenders) {
+        baseline = contenders[0];
+        for (Contender contender : contenders) {
+            lab.get(contender).prepareFor(kind, work);
+            rounds.put(contender, new ArrayList<>());
+        }
+        List<Contender> order = new ArrayList<>(List.of(contenders));
+        for (int number = 1; number <= lab.method.rounds(); number++) {
+            for (Contender contender : order) {
+                Round round = work.on(lab.get(contender), lab.method.seconds());
+                of(contender).add(round);
+                System.err.printf("%s, round %d: %s %,.0f/s%n", kind, number, contender, round.rate());
+            }
+            // Nobody always goes first.
+            Collections.rotate(order, 1);
+        }
+    }
+
+    List<Round> of(Contender contender) {
+        return Objects.requireNonNull(rounds.get(contender));
+    }
+
+    /** The median of the rounds' ratios to the baseline. */
+    double ratio(Contender contender, ToDoubleFunction<Round> figure) {
+        return Report.median(ratios(contender, figure));
+    }
+
+    private DoubleStream ratios(Contender contender, ToDoubleFunction<Round> figure) {
+        return IntStream.range(0, of(baseline).size())
+                .mapToDouble(round -> figure.applyAsDouble(of(contender).get(round))
+                        / figure.applyAsDouble(of(baseline).get(round)));
+    }
+
+    void print(String title) {
+        Report.heading(title);
+        Report.table("Program", "Ratio to stock (range)");
+        rounds.forEach((contender, own) -> {
+            var range = ratios(contender, Round::rate).summaryStatistics();
+            String ratio =
+                    Report.text("%.2f (%.2f to %.2f)", ratio(contender, Round::rate), range.getMin(), range.getMax());
+            Report.row(contender.label, own, contender == baseline ? "1" : ratio);
+        });
+    }
+
+    void target(Contender contender, double times) {
+        double ratio = ratio(contender, Round::rate);
+        Report.target(Report.text("%.1f times stock", times), ratio >= times, Report.text("%.2f", ratio));
+    }
+}

@@ -1,0 +1,159 @@
+package dev.countersign.benchmarks;
+
+import dev.countersign.benchmarks.Machine.Cores;
+import dev.countersign.stack.Peer;
+import dev.countersign.stack.Ports;
+import dev.countersign.stack.Program;
+import dev.countersign.stack.Project;
+import io.jsonwebtoken.Jwts;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The upstream, the issuer and the contenders. A contender starts when first asked for and stays warm after that. */
+final class Lab implements AutoCloseable {
+    static final Path FOLDER = Project.file("benchmarks/target/lab");
+
+    final Method method;
+    final Issuer rsa;
+    final Issuer ec;
+    final StandIn standIn;
+
+    /** Kept once measured, for the scenario that compares with it. */
+    @Nullable
+    Comparison everyTokenNew;
+
+    private final Map<Contender, Running> running = new EnumMap<>(Contender.class);
+    private final int upstreamPort = Ports.freeBlock(1);
+    private final Peer upstream;
+
+    Lab(Method method) throws IOException {
+        this.method = method;
+        Files.createDirectories(FOLDER);
+        rsa = new Issuer(Jwts.SIG.RS256, FOLDER);
+        ec = new Issuer(Jwts.SIG.ES256, FOLDER);
+        Files.writeString(FOLDER.resolve("issuer.pem"), rsa.publicKeyPem());
+        Files.writeString(
+                FOLDER.resolve("nginx.conf"),
+                Files.readString(config("nginx.conf")).replace("PORT", "" + upstreamPort));
+        List<String> nginx = List.of("nginx", "-e", "stderr", "-p", FOLDER.toString(), "-c", "nginx.conf");
+        upstream = Peer.start(
+                "nginx", FOLDER, new ProcessBuilder(Cores.LOAD.running(nginx)), Peer.answers(loopback(upstreamPort)));
+        standIn = new StandIn(Issuer.keySet(rsa, ec));
+    }
+
+    Running get(Contender contender) {
+        Running program = running.get(contender);
+        if (program == null) {
+            program = start(contender);
+            running.put(contender, program);
+            checkThatItChecks(contender, program);
+        }
+        return program;
+    }
+
+    /** A new process, which is the caller's to close. It is returned once a valid token has passed through it. */
+    Running start(Contender contender) {
+        int port = Ports.freeBlock(2);
+        byte[] secret = new byte[32];
+        new SecureRandom().nextBytes(secret);
+        ProcessBuilder builder = new ProcessBuilder(Cores.BOTH.running(command(contender))).directory(FOLDER.toFile());
+        builder.environment().keySet().removeIf(name -> name.startsWith("COUNTERSIGN_"));
+        builder.environment()
+                .putAll(Map.of(
+                        "SERVER_ADDRESS",
+                        "127.0.0.1",
+                        "SERVER_PORT",
+                        "" + port,
+                        "MANAGEMENT_SERVER_ADDRESS",
+                        "127.0.0.1",
+                        "MANAGEMENT_SERVER_PORT",
+                        "" + (port + 1),
+                        "UPSTREAM_ADDRESS",
+                        "127.0.0.1:" + upstreamPort,
+                        "UPSTREAM_URI",
+                        loopback(upstreamPort).toString(),
+                        "STAND_IN_URI",
+                        standIn.uri().toString(),
+                        "COUNTERSIGN_SECRET",
+                        Base64.getEncoder().encodeToString(secret)));
+        URI target = loopback(port).resolve("/api/me");
+        String token = token(contender, 0);
+        String name = contender.name().toLowerCase(Locale.ROOT);
+        Peer process = Peer.start(name, FOLDER, builder, () -> Http.status(target, token) == 200);
+        return new Running(contender, method, process, target, loopback(port + 1));
+    }
+
+    private List<String> command(Contender contender) {
+        return switch (contender) {
+            case HAPROXY ->
+                List.of("haproxy", "-db", "-f", config("haproxy.cfg").toString());
+            case STOCK -> java(List.of(), jar("stock-gateway"));
+            case OPEN -> java(List.of(), jar("stock-gateway"), "--spring.profiles.active=open");
+            case STOCK_SERVICE -> java(List.of(), jar("stock-service"));
+            case STARTER_SERVICE -> java(List.of(), jar("starter-service"));
+            case COUNTERSIGN ->
+                java(
+                        method.gatewayOptions(),
+                        Program.GATEWAY.jar(),
+                        "--spring.config.import=file:" + config("gateway.yml"));
+        };
+    }
+
+    private List<String> java(List<String> ownOptions, Path jar, String... arguments) {
+        List<String> command = new ArrayList<>(List.of(Machine.jdkTool("java"), "-XX:+ExitOnOutOfMemoryError"));
+        command.addAll(method.jvmOptions());
+        command.addAll(ownOptions);
+        command.addAll(List.of("-jar", jar.toString()));
+        command.addAll(List.of(arguments));
+        return command;
+    }
+
+    /** A contender that skipped its work would win. */
+    private void checkThatItChecks(Contender contender, Running program) {
+        String forged = Issuer.forged(token(contender, 1), token(contender, 0));
+        if (contender != Contender.OPEN && Http.status(program.target, forged) != 401) {
+            throw new Failure(contender + " does not refuse a forged token.");
+        }
+        if (contender == Contender.COUNTERSIGN && Http.status(program.target, rsa.revoked()) != 401) {
+            throw new Failure(contender + " does not refuse a revoked token.");
+        }
+    }
+
+    private String token(Contender contender, long number) {
+        return contender.isService() ? ec.internal(number) : rsa.access(number);
+    }
+
+    private static Path config(String name) {
+        return Project.file("benchmarks/config/" + name);
+    }
+
+    private static Path jar(String module) {
+        return Project.file("benchmarks/" + module + "/target/" + module + ".jar");
+    }
+
+    private static URI loopback(int port) {
+        return URI.create("http://127.0.0.1:" + port);
+    }
+
+    void stopContenders() {
+        running.values().forEach(program -> program.process.close());
+        running.clear();
+    }
+
+    @Override
+    public void close() {
+        stopContenders();
+        standIn.close();
+        upstream.close();
+    }
+}

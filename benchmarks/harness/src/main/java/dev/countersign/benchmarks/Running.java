@@ -1,0 +1,67 @@
+package dev.countersign.benchmarks;
+
+import dev.countersign.benchmarks.Machine.Cores;
+import dev.countersign.stack.Peer;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+
+/** A contender's process, and what it has been sent so far. */
+final class Running {
+    /** More than a core can verify and sign in a second, until a round shows otherwise. */
+    private static final double FIRST_GUESS_OF_RATE = 15_000;
+
+    final Peer process;
+    final URI target;
+    final URI management;
+
+    private final Contender contender;
+    private final Method method;
+    private final Set<String> warmedFor = new HashSet<>();
+    private final Map<Path, Long> nextToken = new HashMap<>();
+    private double bestFreshRate;
+
+    Running(Contender contender, Method method, Peer process, URI target, URI management) {
+        this.contender = contender;
+        this.method = method;
+        this.process = process;
+        this.target = target;
+        this.management = management;
+    }
+
+    /** Some seconds of one kind of load. */
+    interface Work {
+        Round on(Running program, int seconds);
+    }
+
+    /** Warms a JVM on both cores, fully for its first kind of work and a third as long for each other; then pins it. */
+    void prepareFor(String kind, Work work) {
+        int seconds = warmedFor.isEmpty() ? method.warmUp() : method.warmUp() / 3;
+        if (warmedFor.add(kind) && contender != Contender.HAPROXY && seconds > 0) {
+            System.err.printf("Warming %s for %d s%n", contender, seconds);
+            Cores.BOTH.pin(process.pid());
+            for (int left = seconds; left > 0; left -= 5) {
+                work.on(this, Math.min(left, 5));
+            }
+        }
+        Cores.PROXY.pin(process.pid());
+    }
+
+    Supplier<Round> start(Load load, int seconds) {
+        return load.start(target, process.pid(), seconds);
+    }
+
+    /** Sends only tokens that this process has never seen. */
+    Round sendFresh(TokenFile tokens, int seconds) {
+        long first = nextToken.getOrDefault(tokens.path, 0L);
+        tokens.withAtLeast(first + (long) (seconds * Math.max(FIRST_GUESS_OF_RATE, 2 * bestFreshRate)));
+        Round round = start(Load.fresh(tokens, first), seconds).get();
+        nextToken.put(tokens.path, first + round.sent());
+        bestFreshRate = Math.max(bestFreshRate, round.rate());
+        return round;
+    }
+}

@@ -1,0 +1,5 @@
+/** Measures on loopback. A wrong answer, a broken connection or a contender that lets a forged token by ends the run. */
+@NullMarked
+package dev.countersign.benchmarks;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,3 @@
+countersign.service:
+  audience: api
+  gateway-uri: ${STAND_IN_URI}

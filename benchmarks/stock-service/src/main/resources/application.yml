@@ -1,0 +1,5 @@
+spring.security.oauth2.resourceserver.jwt:
+  issuer-uri: https://countersign.internal
+  jwk-set-uri: ${STAND_IN_URI}/.well-known/countersign/jwks.json
+  jws-algorithms: [ES256]
+  audiences: [api]
