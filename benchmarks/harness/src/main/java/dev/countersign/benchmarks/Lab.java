@@ -11,6 +11,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.EnumMap;
@@ -89,7 +90,14 @@ final class Lab implements AutoCloseable {
         URI target = loopback(port).resolve("/api/me");
         String token = token(contender, 0);
         String name = contender.name().toLowerCase(Locale.ROOT);
-        Peer process = Peer.start(name, FOLDER, builder, () -> Http.status(target, token) == 200);
+        Instant deadline = Instant.now().plusSeconds(45);
+        Peer process = Peer.start(name, FOLDER, builder, () -> {
+            int status = Http.status(target, token);
+            if (status != 200 && status != 0 && Instant.now().isAfter(deadline)) {
+                throw new Failure(contender + " answers a valid token with " + status + ".");
+            }
+            return status == 200;
+        });
         return new Running(contender, method, process, target, loopback(port + 1));
     }
 
