@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.countersign.gateway.mint.Countersigner;
 import dev.countersign.tokens.Json;
 import io.netty.channel.ChannelOption;
-import io.netty.handler.codec.LineBasedFrameDecoder;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import java.io.IOException;
 import java.net.URI;
@@ -15,6 +14,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.core.ResolvableType;
+import org.springframework.core.codec.StringDecoder;
+import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import reactor.core.Disposable;
 import reactor.core.Disposables;
 import reactor.core.publisher.Flux;
@@ -29,6 +31,7 @@ public final class FeedReader implements AutoCloseable {
     /** Three heartbeats. */
     private static final Duration SILENCE = Duration.ofSeconds(6);
 
+    private static final int MAX_LINE_BYTES = 8192;
     private static final Duration FIRST_PAUSE = Duration.ofMillis(20);
     private static final Duration PAUSE = Duration.ofMillis(500);
 
@@ -86,15 +89,19 @@ public final class FeedReader implements AutoCloseable {
                 .uri(replica)
                 .responseConnection((response, connection) -> {
                     Flux<String> lines = response.status().code() == 200
-                            ? connection
-                                    .addHandlerLast(new LineBasedFrameDecoder(8192))
-                                    .inbound()
-                                    .receive()
-                                    .asString(UTF_8)
+                            ? split(connection.inbound().receive().asByteArray())
                             : Flux.error(new IOException("it answered with status "
                                     + response.status().code()));
                     return lines.doFinally(signal -> connection.dispose());
                 });
+    }
+
+    /** Chunks end where they like: one may hold a thousand lines, or half of one. */
+    private static Flux<String> split(Flux<byte[]> chunks) {
+        StringDecoder decoder = StringDecoder.allMimeTypes();
+        decoder.setMaxInMemorySize(MAX_LINE_BYTES);
+        return decoder.decode(
+                chunks.map(DefaultDataBufferFactory.sharedInstance::wrap), ResolvableType.NONE, null, null);
     }
 
     private void apply(String issuer, EndedSessions ended, String line) {
