@@ -4,12 +4,15 @@ import dev.countersign.gateway.edge.AnswerHeaders;
 import dev.countersign.gateway.edge.Call;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.websocketx.WebSocketClientHandshakeException;
 import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
-import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.netty.http.client.HttpClient;
@@ -48,7 +51,10 @@ final class WebSocketRelay {
         if (asked.contains(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)) {
             spec.protocols(String.join(",", asked.getAll(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)));
         }
-        return client.headers(headers -> {
+        HttpClient asking = asked.contains(HttpHeaderNames.ORIGIN)
+                ? client
+                : client.doOnRequest((head, connection) -> connection.addHandlerLast(new WithoutOrigin()));
+        return asking.headers(headers -> {
                     request.copyHeadersTo(headers);
                     headers.names().stream()
                             .filter(name -> name.regionMatches(true, 0, "Sec-WebSocket-", 0, 14))
@@ -62,6 +68,17 @@ final class WebSocketRelay {
                 .onErrorMap(WebSocketClientHandshakeException.class, WebSocketRelay::refusedByService);
     }
 
+    /** Netty makes up an Origin, by which a service would take a client that is no browser for one. */
+    private static final class WithoutOrigin extends ChannelOutboundHandlerAdapter {
+        @Override
+        public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
+            if (message instanceof HttpRequest handshake) {
+                handshake.headers().remove(HttpHeaderNames.ORIGIN);
+            }
+            var unused = context.write(message, promise);
+        }
+    }
+
     private static Throwable refusedByService(WebSocketClientHandshakeException failure) {
         int status =
                 failure.response() == null ? 0 : failure.response().status().code();
@@ -72,6 +89,9 @@ final class WebSocketRelay {
 
     private Mono<Void> accept(WebsocketInbound fromService, WebsocketOutbound toService) {
         request.answered();
+        call.nettyResponse()
+                .responseHeaders()
+                .add(HttpHeaderNames.SET_COOKIE, fromService.headers().getAll(HttpHeaderNames.SET_COOKIE));
         answerHeaders.addTo(call);
         WebsocketServerSpec.Builder spec = WebsocketServerSpec.builder()
                 .maxFramePayloadLength(MAX_FRAME_BYTES)
@@ -94,15 +114,17 @@ final class WebSocketRelay {
                 .then(over.asMono());
     }
 
-    /** Passes frames on until their sender closes or the stream is ended, then closes the other side with that status. */
+    /**
+     * Passes frames on until their sender closes or the stream is ended, then closes the other side with that status.
+     * It reads on after a failed write or its own close frame: a cancel would close the sender's socket with no status.
+     */
     private static Mono<Void> pump(WebsocketInbound from, WebsocketOutbound to, Mono<WebSocketCloseStatus> ended) {
         Mono<WebSocketCloseStatus> closed =
                 from.receiveCloseStatus().defaultIfEmpty(WebSocketCloseStatus.ENDPOINT_UNAVAILABLE);
-        Mono<WebSocketCloseStatus> drained = to.sendObject(from.receiveFrames().map(WebSocketFrame::retain))
-                .then()
+        Mono<WebSocketCloseStatus> drained = from.receiveFrames()
+                .concatMap(frame -> to.sendObject(frame.retain()).then().onErrorComplete())
                 .then(closed)
                 .onErrorReturn(WebSocketCloseStatus.ENDPOINT_UNAVAILABLE);
-        // The close frame must go out before the pump is cancelled, since a cancel closes the socket without a status.
         return Mono.firstWithSignal(
                 ended.flatMap(status -> close(to, status)).then(Mono.never()),
                 drained.flatMap(status -> close(to, status)));
