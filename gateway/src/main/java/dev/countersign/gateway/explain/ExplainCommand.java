@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -117,7 +118,7 @@ public final class ExplainCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         Settings settings = Settings.read(environment());
-        Question question = new Question(SmallFiles.decode(in.readNBytes(MAX_INPUT_BYTES)), request, headers);
+        Question question = new Question(input(), request, headers);
         if (question.bareToken().isEmpty() && !question.hasRequest()) {
             err.println(
                     "There is no token on standard input. Try: echo \"$TOKEN\" | java -jar countersign-gateway.jar explain ...");
@@ -134,6 +135,14 @@ public final class ExplainCommand implements Callable<Integer> {
                 err.println("Revocation was not checked; /explain on a running gateway's management port does that.");
             }
             return answer.accepted() ? 0 : 1;
+        }
+    }
+
+    private String input() throws IOException {
+        try {
+            return SmallFiles.decode(in.readNBytes(MAX_INPUT_BYTES));
+        } catch (CharacterCodingException binary) {
+            throw new SettingsException("standard input", "it is not text; give the token alone, in UTF-8");
         }
     }
 

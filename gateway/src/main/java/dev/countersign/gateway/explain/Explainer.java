@@ -5,6 +5,7 @@ import dev.countersign.gateway.edge.Call;
 import dev.countersign.gateway.edge.Calls;
 import dev.countersign.gateway.edge.RequestHeads;
 import dev.countersign.gateway.mint.InternalClaims;
+import dev.countersign.gateway.pages.OwnAnswers;
 import dev.countersign.gateway.route.RouteTable;
 import dev.countersign.gateway.settings.AccessRule;
 import dev.countersign.gateway.settings.RouteSettings;
@@ -64,6 +65,10 @@ public final class Explainer {
             return admission.admit(call, AccessRule.DEFAULT, checks);
         }
         RequestHeads.check(call.request());
+        if (OwnAnswers.isPage(call.request(), settings)) {
+            checks.note("route", true, () -> "none: this is the gateway's own page", () -> "any token is ignored");
+            return Mono.empty();
+        }
         RouteSettings route = routes.match(call.exchange(), checks);
         call.routed(route);
         return admission.admit(call, route.rule(), checks);

@@ -28,8 +28,9 @@ record Explanation(
         @Nullable Map<String, Object> claims,
         @Nullable Map<String, Object> internalClaims) {
 
-    /** Some providers put one token into a claim of another. */
-    private static final Pattern TOKEN = Pattern.compile("(?<![\\w-])e[yw][\\w-]{10,}={0,2}(\\.[\\w=-]*){2,4}");
+    /** Some providers put one token into a claim of another. It starts with a brace and a quote or white space. */
+    private static final Pattern TOKEN =
+            Pattern.compile("(?<![\\w-])(?:ey[AJ]|ew[ko0])[\\w-]{9,}={0,2}(\\.[\\w=-]*){2,4}");
 
     record Target(String name, String audience, List<String> upstreams) {}
 

@@ -1,5 +1,6 @@
 package dev.countersign.gateway.explain;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.gateway.edge.Client;
@@ -12,6 +13,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
+import org.springframework.web.util.UriUtils;
 
 /**
  * A token, and the request to try it on.
@@ -21,6 +23,9 @@ import org.springframework.http.HttpMethod;
  */
 record Question(String token, String request, List<String> headers) {
     private static final Pattern REQUEST = Pattern.compile("(?:([A-Za-z]+)\\s+)?((?:/|https?://)\\S*)");
+
+    /** What browsers do not escape and the gateway takes, but {@link URI} does not. */
+    private static final Pattern LEFT_BARE = Pattern.compile("[\"<>\\\\^`{|}]");
 
     /** The token as people paste it: with a line end, quotes, or the header's name and scheme before it. */
     String bareToken() {
@@ -52,8 +57,11 @@ record Question(String token, String request, List<String> headers) {
         }
         try {
             if (parts.matches()) {
-                URI uri = new URI(parts.group(2).startsWith("/") ? "http://" + host + parts.group(2) : parts.group(2));
+                String target =
+                        LEFT_BARE.matcher(parts.group(2)).replaceAll(bare -> UriUtils.encode(bare.group(), UTF_8));
+                URI uri = new URI(target.startsWith("/") ? "http://" + host + target : target);
                 if (Client.isHost(String.valueOf(uri.getRawAuthority()))) {
+                    all.set(HttpHeaders.HOST, uri.getRawAuthority());
                     return new DryRequest(
                             HttpMethod.valueOf(
                                     requireNonNullElse(parts.group(1), "GET").toUpperCase(Locale.ROOT)),

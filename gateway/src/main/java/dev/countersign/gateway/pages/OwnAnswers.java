@@ -12,6 +12,8 @@ import dev.countersign.tokens.problem.Refusal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -24,6 +26,13 @@ import reactor.core.publisher.Mono;
 /** The requests that are answered before any route is looked for. */
 public final class OwnAnswers {
     private static final String PUBLIC_KEYS = "/.well-known/countersign/jwks.json";
+    private static final Set<String> DOCS = Set.of(
+            "/docs",
+            "/docs/",
+            "/docs/docs.js",
+            "/docs/apis.json",
+            "/docs/swagger-ui.css",
+            "/docs/swagger-ui-bundle.js");
 
     private final CorsSettings cors;
     private final SigningKeys keys;
@@ -40,14 +49,21 @@ public final class OwnAnswers {
     }
 
     private static Map<String, Page> docs(Map<String, String> apis) {
-        Page index = Page.of("pages/docs.html");
-        return Map.of(
-                "/docs", index,
-                "/docs/", index,
-                "/docs/docs.js", Page.of("pages/docs.js"),
-                "/docs/apis.json", Page.json(Json.write(apis)),
-                "/docs/swagger-ui.css", Page.of("pages/swagger-ui.css"),
-                "/docs/swagger-ui-bundle.js", Page.of("pages/swagger-ui-bundle.js"));
+        return DOCS.stream().collect(Collectors.toMap(path -> path, path -> switch (path) {
+            case "/docs", "/docs/" -> Page.of("pages/docs.html");
+            case "/docs/apis.json" -> Page.json(Json.write(apis));
+            default -> Page.of(path.replace("/docs/", "pages/"));
+        }));
+    }
+
+    /** Whether the request is for one of the gateway's own pages. */
+    public static boolean isPage(ServerHttpRequest request, Settings settings) {
+        String path = request.getURI().getRawPath();
+        return reads(request) && (path.equals(PUBLIC_KEYS) || (!settings.apis().isEmpty() && DOCS.contains(path)));
+    }
+
+    private static boolean reads(ServerHttpRequest request) {
+        return request.getMethod().equals(HttpMethod.GET) || request.getMethod().equals(HttpMethod.HEAD);
     }
 
     /** The answer, or null if the request is one for a route. */
@@ -56,7 +72,7 @@ public final class OwnAnswers {
         if (CorsUtils.isPreFlightRequest(request)) {
             return preflight(call);
         }
-        if (!request.getMethod().equals(HttpMethod.GET) && !request.getMethod().equals(HttpMethod.HEAD)) {
+        if (!reads(request)) {
             return null;
         }
         String path = request.getURI().getRawPath();
