@@ -22,7 +22,7 @@ public final class Issuers implements AutoCloseable {
         KeyFetcher fetcher = new KeyFetcher(
                 HttpClient.newConnection().proxyWithSystemProperties(), limits.keySetSize(), limits.keyFetchTimeout());
         this.trusted = settings.issuers().stream()
-                .map(issuer -> issuer.opener().apply(fetcher))
+                .map(issuer -> issuer.opener().apply(fetcher, clock))
                 .toList();
         this.verifier = new TokenVerifier(trusted, limits.tokenSize(), limits.cacheSize(), clock);
     }

@@ -45,10 +45,6 @@ public record AccessRule(
             }
         }
         List<String> names = configured.stream().map(IssuerSettings::name).toList();
-        if (access != Access.PUBLIC && names.isEmpty()) {
-            throw new SettingsException(
-                    "countersign.issuers", "there is none, so no one could use " + route.key() + "; add an issuer");
-        }
         List<String> issuers = route.at("issuers").list();
         for (String issuer : issuers) {
             if (!names.contains(issuer)) {

@@ -11,7 +11,7 @@ public record CorsSettings(Set<String> origins, boolean credentials, List<String
     static CorsSettings read(Section section) {
         section.withKeys("allowed-origins", "allow-credentials", "exposed-headers");
         Set<String> origins = new HashSet<>();
-        for (String written : section.at("allowed-origins").list()) {
+        for (String written : section.at("allowed-origins").unlessEmpty().list()) {
             // Browsers send an origin in lower case, with no slash and no default port.
             String origin = written.toLowerCase(Locale.ROOT)
                     .replaceFirst("/$", "")
@@ -27,7 +27,7 @@ public record CorsSettings(Set<String> origins, boolean credentials, List<String
             throw section.at("allow-credentials")
                     .wrong("with the origin * any site could act as your users; list the origins");
         }
-        List<String> exposed = section.at("exposed-headers").list();
+        List<String> exposed = section.at("exposed-headers").unlessEmpty().list();
         exposed.forEach(name -> TokenCarriers.checkName(section.at("exposed-headers"), name));
         return new CorsSettings(Set.copyOf(origins), credentials, exposed);
     }

@@ -19,7 +19,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,7 +31,7 @@ import org.slf4j.LoggerFactory;
  */
 public record IssuerSettings(
         String name,
-        Function<KeyFetcher, TrustedIssuer> opener,
+        BiFunction<KeyFetcher, Clock, TrustedIssuer> opener,
         @Nullable FeedSettings feed) {
     private static final Logger log = LoggerFactory.getLogger(IssuerSettings.class);
 
@@ -98,13 +98,14 @@ public record IssuerSettings(
 
     private static ClaimMapping mapping(String name, Section section, Map<String, String> prefixes) {
         String prefix = requireNonNull(prefixes.get(name));
-        Set<String> copied = new HashSet<>(section.at("copy-claims").list());
+        Set<String> copied =
+                new HashSet<>(section.at("copy-claims").unlessEmpty().list());
         if (copied.removeAll(NEVER_COPIED)) {
             log.warn(
                     "{} names claims that the gateway sets itself; those are not copied",
                     section.at("copy-claims").key());
         }
-        List<String> roles = section.at("roles-claim").list();
+        List<String> roles = section.at("roles-claim").unlessEmpty().list();
         if (roles.size() == 1 && roles.get(0).matches("[\\w-]+(\\.[\\w-]+)+")) {
             log.warn(
                     "{} is one claim with dots in its name; for a nested claim write [{}]",
@@ -134,7 +135,7 @@ public record IssuerSettings(
                     .wrong("it is missing, so tokens meant for any other service would pass; add"
                             + " your API's audience or, if the tokens have no aud, claims under require");
         }
-        KeyOrigin origin = KeyOrigin.read(name, section, identifiers, Clock.systemUTC());
+        KeyOrigin origin = KeyOrigin.read(name, section, identifiers);
         List<String> algorithms = algorithms(section.at("algorithms"), origin.algorithms());
         List<String> types = section.at("types").list();
         Duration skew = section.at("clock-skew").duration(Duration.ofSeconds(30), Duration.ZERO);
@@ -147,8 +148,8 @@ public record IssuerSettings(
                 : List.of();
         return new IssuerSettings(
                 name,
-                fetcher -> TrustedIssuer.named(
-                                name, identifiers, origin.opener().apply(fetcher))
+                (fetcher, clock) -> TrustedIssuer.named(
+                                name, identifiers, origin.opener().apply(fetcher, clock))
                         .algorithms(algorithms)
                         .types(types)
                         .audiences(audiences)

@@ -13,14 +13,15 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import reactor.core.publisher.Mono;
 
 /** Where an issuer's keys come from, and which algorithms that allows by default. */
-record KeyOrigin(Function<KeyFetcher, KeySource> opener, List<String> algorithms) {
+record KeyOrigin(BiFunction<KeyFetcher, Clock, KeySource> opener, List<String> algorithms) {
 
-    static KeyOrigin read(String name, Section issuer, List<String> identifiers, Clock clock) {
+    static KeyOrigin read(String name, Section issuer, List<String> identifiers) {
         List<Section> given = Stream.of("jwks-uri", "key-file", "secret", "secret-file")
                 .map(issuer::at)
                 .filter(Section::isSet)
@@ -35,20 +36,21 @@ record KeyOrigin(Function<KeyFetcher, KeySource> opener, List<String> algorithms
                 boolean hmac = KeySet.fromFile(SmallFiles.read(file)).keys().stream()
                         .anyMatch(key -> Algorithms.HMAC.containsAll(key.algorithms()));
                 return new KeyOrigin(
-                        fetcher -> KeySource.watching(file), hmac ? Algorithms.ALL : Algorithms.ASYMMETRIC);
+                        (fetcher, clock) -> KeySource.watching(file), hmac ? Algorithms.ALL : Algorithms.ASYMMETRIC);
             }
             if (issuer.at("secret").isSet() || issuer.at("secret-file").isSet()) {
                 KeySet keys = KeySet.fromSecret(
                         issuer.at("secret").isSet()
                                 ? origin.required()
                                 : SmallFiles.text(Path.of(origin.required())).strip());
-                return new KeyOrigin(fetcher -> keys, keys.keys().get(0).algorithms());
+                return new KeyOrigin(
+                        (fetcher, clock) -> keys, keys.keys().get(0).algorithms());
             }
-            return remote(name, issuer, identifiers, clock);
+            return remote(name, issuer, identifiers);
         });
     }
 
-    private static KeyOrigin remote(String name, Section issuer, List<String> identifiers, Clock clock) {
+    private static KeyOrigin remote(String name, Section issuer, List<String> identifiers) {
         boolean insecure = issuer.at("allow-insecure-http").flag();
         RemoteKeySource.Timing usual = RemoteKeySource.Timing.DEFAULT;
         Duration refresh = issuer.at("key-refresh").duration(usual.refresh(), Duration.ofSeconds(1));
@@ -73,7 +75,7 @@ record KeyOrigin(Function<KeyFetcher, KeySource> opener, List<String> algorithms
             fetch = fetcher -> fetcher.byDiscovery(base, identifiers, insecure);
         }
         return new KeyOrigin(
-                fetcher -> new RemoteKeySource("issuer " + name, fetch.apply(fetcher), timing, clock),
+                (fetcher, clock) -> new RemoteKeySource("issuer " + name, fetch.apply(fetcher), timing, clock),
                 Algorithms.ASYMMETRIC);
     }
 

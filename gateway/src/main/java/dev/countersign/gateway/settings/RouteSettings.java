@@ -13,6 +13,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cloud.gateway.filter.FilterDefinition;
 import org.springframework.cloud.gateway.handler.predicate.PredicateDefinition;
@@ -44,6 +46,9 @@ public record RouteSettings(
         @Nullable String healthPath,
         Duration timeout) {
     static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(30);
+
+    private static final Pattern ADDRESS =
+            Pattern.compile("(?i)(http|ws)s?://([\\w.-]+|\\[[0-9a-f:.]+])(:(?<port>[1-9]\\d{0,4}))?/?");
 
     private static final List<String> METHODS = List.of(
             "GET",
@@ -132,7 +137,8 @@ public record RouteSettings(
         List<URI> upstreams = new ArrayList<>();
         for (String address : written) {
             // Not left to java.net.URI, which finds no host in the names with underscores that Compose allows.
-            if (!address.matches("(?i)(http|ws)s?://([\\w.-]+|\\[[0-9a-f:.]+])(:\\d{1,5})?/?")) {
+            Matcher parts = ADDRESS.matcher(address);
+            if (!parts.matches() || (parts.group("port") != null && Integer.parseInt(parts.group("port")) > 65_535)) {
                 throw new SettingsException(
                         key,
                         "an address must be like http://host:port, with no path or password;"

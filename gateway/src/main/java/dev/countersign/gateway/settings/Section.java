@@ -60,6 +60,11 @@ final class Section {
         return !properties.isEmpty();
     }
 
+    /** For keys whose default is "none" and grants nothing: there {@code []} or an empty variable may say so. */
+    Section unlessEmpty() {
+        return isValue() && textWithPatterns().isBlank() ? new Section(key, List.of(), environment) : this;
+    }
+
     SettingsException wrong(String problem) {
         return new SettingsException(key, problem);
     }
@@ -68,11 +73,11 @@ final class Section {
     Section withKeys(String... known) {
         for (Property property : properties) {
             // Other programs' variables, and those that placeholders name, start with COUNTERSIGN_ too.
-            boolean foreign = property.variable() && key.equals("countersign");
+            boolean foreign = property.variable() && (key.equals("countersign") || isReferredTo(property));
             if (foreign || Arrays.stream(known).anyMatch(child -> property.under(child) != null)) {
                 continue;
             }
-            if (property.rest().isEmpty()) {
+            if (property.rest().isEmpty() || property.rest().matches("\\[\\d+].*")) {
                 throw wrong("it needs keys under it: " + String.join(", ", known));
             }
             throw new SettingsException(
@@ -81,6 +86,12 @@ final class Section {
                             + String.join(", ", known));
         }
         return this;
+    }
+
+    private boolean isReferredTo(Property variable) {
+        Pattern placeholder = Pattern.compile(Pattern.quote("${" + variable.name()) + "[:}]");
+        return properties.stream()
+                .anyMatch(other -> placeholder.matcher(raw(other)).find());
     }
 
     private static String suggestion(String written, String... known) {

@@ -48,14 +48,19 @@ public record Settings(
         if (routes.stream().map(RouteSettings::name).distinct().count() < routes.size()) {
             throw root.at("routes").wrong("two routes have one name; rename one");
         }
+        for (RouteSettings route : routes) {
+            if (issuers.isEmpty() && route.rule().access() != AccessRule.Access.PUBLIC) {
+                throw root.at("issuers").wrong("there is none, so no one could use " + route.key() + "; add an issuer");
+            }
+        }
         return new Settings(
                 internal,
                 issuers,
                 List.copyOf(routes),
                 CorsSettings.read(root.at("cors")),
-                proxies(root.at("trusted-proxies")),
+                proxies(root.at("trusted-proxies").unlessEmpty()),
                 limits,
-                redis(root.at("redis").withKeys("uri").at("uri")),
+                redis(root.at("redis").withKeys("uri").at("uri").unlessEmpty()),
                 apis(root.at("docs").withKeys("apis").at("apis")));
     }
 

@@ -25,11 +25,12 @@ public final class SettingsFailureAnalyzer implements FailureAnalyzer {
             if (cause instanceof SettingsException) {
                 return cause.getMessage();
             }
-            // Not the parser's whole message: that quotes the line, which may hold a secret.
+            // Not the parser's whole message: that quotes the line, and a secret with * or ! reads as alias or tag.
             if (cause instanceof MarkedYAMLException yaml && yaml.getProblemMark() != null) {
                 return "The configuration is not valid YAML at line "
                         + (yaml.getProblemMark().getLine() + 1)
-                        + ", column " + (yaml.getProblemMark().getColumn() + 1) + ": " + yaml.getProblem()
+                        + ", column " + (yaml.getProblemMark().getColumn() + 1) + ": "
+                        + String.valueOf(yaml.getProblem()).replaceFirst("(?<=alias|tag).*", "")
                         + ". Indent with spaces, and put quotes around a value with ${...}, * or a colon in it.";
             }
             if (cause instanceof YAMLException) {
