@@ -34,7 +34,9 @@ public final class Json {
     /** The object that the bytes spell, or null if they are anything else. Its values may be null. */
     public static @Nullable Map<String, Object> readObject(byte[] json) {
         try {
-            return OBJECTS.readValue(json);
+            // Jackson would take a zero byte as a sign of UTF-16; only UTF-8 is allowed (RFC 8725, section 3.7).
+            boolean wide = json.length > 3 && (json[0] == 0 || json[1] == 0 || json[2] == 0 || json[3] == 0);
+            return wide ? null : OBJECTS.readValue(json);
         } catch (JacksonException notAnObject) {
             return null;
         }

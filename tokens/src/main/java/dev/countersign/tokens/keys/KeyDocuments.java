@@ -126,7 +126,7 @@ final class KeyDocuments {
                         entries.add(new KeyEntry(null, null, null, () -> material(item)));
                     }
                 }
-            } catch (IOException | IllegalStateException broken) {
+            } catch (IOException | IllegalStateException | IllegalArgumentException broken) {
                 throw new IllegalArgumentException("its PEM text is damaged");
             }
             return entries;

@@ -67,8 +67,8 @@ public final class KeyFetcher {
         Mono<T> first = get(addresses.get(0), reader);
         return addresses.size() == 1
                 ? first
-                : first.onErrorResume(failure ->
-                        firstOf(addresses.subList(1, addresses.size()), reader).onErrorMap(later -> failure));
+                : first.onErrorResume(failure -> firstOf(addresses.subList(1, addresses.size()), reader)
+                        .onErrorMap(later -> new IOException(failure.getMessage() + "; " + later.getMessage())));
     }
 
     private <T> Mono<T> get(URI address, Function<byte[], T> reader) {

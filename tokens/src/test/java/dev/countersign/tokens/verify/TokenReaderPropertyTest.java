@@ -1,0 +1,124 @@
+package dev.countersign.tokens.verify;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.countersign.tokens.Json;
+import dev.countersign.tokens.TestKeys;
+import dev.countersign.tokens.problem.Refusal;
+import io.jsonwebtoken.Jwts;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import net.jqwik.api.constraints.IntRange;
+import reactor.core.publisher.Mono;
+
+/** Whatever comes in is refused with a 401 code or is the very same identity. Anything else thrown fails a property. */
+class TokenReaderPropertyTest {
+    private static final Tokens TOKENS = new Tokens();
+    private static final TokenVerifier VERIFIER;
+    private static final List<String> VALID;
+
+    static {
+        TOKENS.terms.allowCompressed(true).decryptionKeys(List.of(TestKeys.OTHER_EC.getPrivate()));
+        TOKENS.terms.mapping(ClaimMapping.internal());
+        VERIFIER = TOKENS.verifier();
+        VALID = List.of(
+                TOKENS.signed(),
+                Jwts.builder()
+                        .claims(TOKENS.claims)
+                        .compressWith(Jwts.ZIP.DEF)
+                        .signWith(TestKeys.EC.getPrivate())
+                        .compact(),
+                Jwts.builder()
+                        .content(TOKENS.signed(), "JWT")
+                        .encryptWith(TestKeys.OTHER_EC.getPublic(), Jwts.KEY.ECDH_ES, Jwts.ENC.A128GCM)
+                        .compact());
+    }
+
+    private static Optional<VerifiedIdentity> read(String token) {
+        return VERIFIER.verify(token)
+                .onErrorResume(Refusal.class, refusal -> {
+                    assertThat(refusal.code().status()).isEqualTo(401);
+                    return Mono.empty();
+                })
+                .blockOptional();
+    }
+
+    @Property(seed = "1", tries = 3000)
+    void anyStringIsRefused(@ForAll("noise") String token) {
+        assertThat(read(token)).isEmpty();
+    }
+
+    @Provide
+    Arbitrary<String> noise() {
+        Arbitrary<String> part = Arbitraries.oneOf(
+                Arbitraries.strings().ofMaxLength(20),
+                Arbitraries.strings().alpha().numeric().withChars("-_=").ofMaxLength(20),
+                Arbitraries.of(
+                                "{}",
+                                "{\"alg\":\"ES256\"}",
+                                "{\"alg\":\"dir\"}",
+                                "{\"alg\":\"ES256\",\"zip\":\"GZIP\"}",
+                                "null",
+                                "[")
+                        .map(json -> TestKeys.base64Url(json.getBytes(UTF_8))));
+        return part.list().ofMaxSize(6).map(parts -> String.join(".", parts));
+    }
+
+    @Property(seed = "2", tries = 3000)
+    void oneChangedCharacterIsRefusedOrChangesNothing(
+            @ForAll @IntRange(max = 2) int kind,
+            @ForAll @IntRange(max = 2000) int position,
+            @ForAll("edits") String edit,
+            @ForAll boolean replace) {
+        String valid = VALID.get(kind);
+        int at = position % valid.length();
+        String changed = valid.substring(0, at) + edit + valid.substring(replace ? at + 1 : at);
+
+        assertThat(read(valid)).isPresent();
+        read(changed)
+                .ifPresent(identity -> assertThat(identity.copiedClaims())
+                        .isEqualTo(read(valid).orElseThrow().copiedClaims()));
+    }
+
+    @Provide
+    Arbitrary<String> edits() {
+        return Arbitraries.oneOf(
+                Arbitraries.strings().ofMaxLength(1),
+                Arbitraries.strings().alpha().numeric().withChars("-_=.+/ ").ofLength(1));
+    }
+
+    @Property(seed = "3", tries = 500)
+    void aSignedClaimOfAnyTypeNeverBreaksTheReader(@ForAll("names") String name, @ForAll("values") Object value) {
+        Map<String, Object> claims = TestKeys.with(new HashMap<>(TOKENS.claims), name, value);
+
+        read(Tokens.signed(Json.write(TOKENS.header), Json.write(claims)))
+                .ifPresent(identity -> assertThat(identity.subject()).isEqualTo(claims.get("sub")));
+    }
+
+    @Provide
+    Arbitrary<String> names() {
+        return Arbitraries.of(
+                "iss", "sub", "aud", "exp", "nbf", "iat", "jti", "sid", "scope", "scp", "azp", "client_id", "roles");
+    }
+
+    @Provide
+    Arbitrary<Object> values() {
+        Arbitrary<Object> plain = Arbitraries.<Object>oneOf(
+                        Arbitraries.strings().ofMaxLength(8),
+                        Arbitraries.longs(),
+                        Arbitraries.doubles(),
+                        Arbitraries.of(true, false))
+                .injectNull(0.1);
+        return Arbitraries.oneOf(
+                plain, plain.list().ofMaxSize(3), plain.map(value -> Collections.singletonMap("a", value)));
+    }
+}
