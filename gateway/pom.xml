@@ -14,6 +14,7 @@
   <properties>
     <bucket4j.version>8.21.0</bucket4j.version>
     <picocli.version>4.7.7</picocli.version>
+    <start-class>dev.countersign.gateway.GatewayApplication</start-class>
     <swagger-ui.version>5.35.1</swagger-ui.version>
   </properties>
 
@@ -65,7 +66,6 @@
   </dependencies>
 
   <build>
-    <finalName>countersign-gateway</finalName>
     <plugins>
       <!-- /docs needs two of Swagger UI's files. -->
       <plugin>
@@ -94,9 +94,60 @@
           </execution>
         </executions>
       </plugin>
+      <!-- One flat jar: loading classes from jars inside a jar costs a quarter of the start. -->
       <plugin>
-        <groupId>org.springframework.boot</groupId>
-        <artifactId>spring-boot-maven-plugin</artifactId>
+        <artifactId>maven-shade-plugin</artifactId>
+        <configuration>
+          <outputFile>${project.build.directory}/countersign-gateway.jar</outputFile>
+          <createDependencyReducedPom>false</createDependencyReducedPom>
+          <filters combine.children="append">
+            <filter>
+              <artifact>*:*</artifact>
+              <excludes>
+                <exclude>**/module-info.class</exclude>
+                <exclude>META-INF/*configuration-metadata.json</exclude>
+                <exclude>META-INF/native-image/**</exclude>
+                <exclude>META-INF/native/*quiche*</exclude>
+              </excludes>
+            </filter>
+            <!-- Their listeners are for a configuration server, and one looks up this host's name at every start. -->
+            <filter>
+              <artifact>org.springframework.cloud:*</artifact>
+              <excludes>
+                <exclude>META-INF/spring.factories</exclude>
+              </excludes>
+            </filter>
+          </filters>
+        </configuration>
+        <executions>
+          <execution>
+            <configuration>
+              <transformers combine.children="append">
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/spring-autoconfigure-metadata.properties</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/LICENSE</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/LICENSE.txt</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/NOTICE</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/NOTICE.txt</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/license.txt</resource>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                  <resource>META-INF/notice.txt</resource>
+                </transformer>
+              </transformers>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

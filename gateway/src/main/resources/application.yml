@@ -11,9 +11,7 @@ server:
 spring:
   application.name: countersign-gateway
   main.banner-mode: off
-  web.resources.add-mappings: false
   cloud:
-    discovery.enabled: false
     gateway.server.webflux.httpclient:
       connect-timeout: 2000
       max-header-size: 32KB
@@ -22,35 +20,6 @@ spring:
         max-idle-time: 1s
         eviction-interval: 5s
         leasing-strategy: lifo
-  autoconfigure.exclude:
-    - org.springframework.boot.webflux.autoconfigure.error.ErrorWebFluxAutoConfiguration
-    - org.springframework.boot.webflux.autoconfigure.WebFluxObservationAutoConfiguration
-    - org.springframework.boot.autoconfigure.task.TaskExecutionAutoConfiguration
-    - org.springframework.boot.autoconfigure.task.TaskSchedulingAutoConfiguration
-    - org.springframework.boot.health.autoconfigure.application.DiskSpaceHealthContributorAutoConfiguration
-    - org.springframework.cloud.autoconfigure.ConfigurationPropertiesRebinderAutoConfiguration
-    - org.springframework.cloud.autoconfigure.LifecycleMvcEndpointAutoConfiguration
-    - org.springframework.cloud.autoconfigure.RefreshAutoConfiguration
-    - org.springframework.cloud.autoconfigure.RefreshEndpointAutoConfiguration
-    - org.springframework.cloud.client.CommonsClientAutoConfiguration
-    - org.springframework.cloud.client.ReactiveCommonsClientAutoConfiguration
-    - org.springframework.cloud.client.discovery.composite.CompositeDiscoveryClientAutoConfiguration
-    - org.springframework.cloud.client.discovery.simple.SimpleDiscoveryClientAutoConfiguration
-    - org.springframework.cloud.client.loadbalancer.LoadBalancerAutoConfiguration
-    - org.springframework.cloud.client.loadbalancer.LoadBalancerDefaultMappingsProviderAutoConfiguration
-    - org.springframework.cloud.client.loadbalancer.reactive.LoadBalancerBeanPostProcessorAutoConfiguration
-    - org.springframework.cloud.client.loadbalancer.reactive.ReactorLoadBalancerClientAutoConfiguration
-    - org.springframework.cloud.client.serviceregistry.AutoServiceRegistrationAutoConfiguration
-    - org.springframework.cloud.client.serviceregistry.ServiceRegistryAutoConfiguration
-    - org.springframework.cloud.commons.util.UtilAutoConfiguration
-    - org.springframework.cloud.configuration.CompatibilityVerifierAutoConfiguration
-    - org.springframework.cloud.gateway.config.GatewayMetricsAutoConfiguration
-    - org.springframework.cloud.gateway.config.GatewayReactiveLoadBalancerClientAutoConfiguration
-    - org.springframework.cloud.gateway.config.SimpleUrlHandlerMappingGlobalCorsAutoConfiguration
-    - org.springframework.cloud.gateway.discovery.GatewayDiscoveryClientAutoConfiguration
-    - org.springframework.cloud.loadbalancer.config.BlockingLoadBalancerClientAutoConfiguration
-    - org.springframework.cloud.loadbalancer.config.LoadBalancerAutoConfiguration
-    - org.springframework.cloud.loadbalancer.config.LoadBalancerCacheAutoConfiguration
 
 management:
   server.address: 127.0.0.1

@@ -28,6 +28,8 @@ public final class GatewayApplication {
                         "reactor.netty.ioWorkerCount",
                         Integer.toString(Runtime.getRuntime().availableProcessors()));
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
+        // Spring would spend a core on warming up parts that the gateway does not use.
+        System.getProperties().putIfAbsent("spring.backgroundpreinitializer.ignore", "true");
         SpringApplication.run(GatewayConfiguration.class, args);
     }
 }

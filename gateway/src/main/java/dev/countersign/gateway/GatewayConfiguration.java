@@ -24,26 +24,24 @@ import io.netty.channel.ChannelOption;
 import java.time.Clock;
 import org.springframework.boot.ApplicationRunner;
 import org.springframework.boot.SpringBootConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.reactor.netty.NettyReactiveWebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
-import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Fallback;
 import org.springframework.context.annotation.Import;
 import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
 import org.springframework.http.codec.ServerCodecConfigurer;
 import org.springframework.http.server.reactive.HttpHandler;
 import reactor.netty.http.client.HttpClient;
 
 /** Puts the stages together. The main port serves {@link GatewayHandler} and nothing else. */
 @SpringBootConfiguration(proxyBeanMethods = false)
-@EnableAutoConfiguration
-@Import(ManagementConfiguration.class)
+@Import({SpringParts.class, ManagementConfiguration.class})
 public class GatewayConfiguration {
 
     @Bean
-    @ConditionalOnMissingBean
+    @Fallback
     Clock clock() {
         return Clock.systemUTC();
     }
@@ -112,8 +110,13 @@ public class GatewayConfiguration {
     }
 
     @Bean
-    Forwarder forwarder(Settings settings, HttpClient client, AnswerHeaders headers, ApplicationContext context) {
-        return new Forwarder(settings, client, headers, context);
+    Forwarder forwarder(
+            Settings settings,
+            HttpClient client,
+            AnswerHeaders headers,
+            Environment environment,
+            ServerCodecConfigurer codecs) {
+        return new Forwarder(settings, client, headers, environment, codecs);
     }
 
     @Bean

@@ -19,7 +19,8 @@ import org.springframework.cloud.gateway.filter.GatewayFilter;
 import org.springframework.cloud.gateway.filter.GatewayFilterChain;
 import org.springframework.cloud.gateway.route.Route;
 import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
-import org.springframework.context.ApplicationContext;
+import org.springframework.core.env.Environment;
+import org.springframework.http.codec.ServerCodecConfigurer;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 import reactor.netty.channel.AbortedException;
@@ -34,10 +35,15 @@ public final class Forwarder implements AutoCloseable {
 
     private record Link(Route route, GatewayFilterChain chain) {}
 
-    public Forwarder(Settings settings, HttpClient client, AnswerHeaders answerHeaders, ApplicationContext context) {
+    public Forwarder(
+            Settings settings,
+            HttpClient client,
+            AnswerHeaders answerHeaders,
+            Environment environment,
+            ServerCodecConfigurer codecs) {
         this.outgoing = new OutgoingRequests(settings.routes());
         this.answerHeaders = answerHeaders;
-        RouteFilters filters = new RouteFilters(context);
+        RouteFilters filters = new RouteFilters(environment, codecs);
         Clients clients = new Clients(client);
         for (RouteSettings route : settings.routes()) {
             Replicas upstream = replicas.computeIfAbsent(

@@ -2,6 +2,7 @@ package dev.countersign.gateway.forward;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.countersign.gateway.route.Arguments;
 import dev.countersign.gateway.settings.RouteSettings;
 import dev.countersign.gateway.settings.SettingsException;
 import java.util.ArrayList;
@@ -10,8 +11,11 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.cloud.gateway.config.GatewayProperties;
 import org.springframework.cloud.gateway.filter.AdaptCachedBodyGlobalFilter;
+import org.springframework.cloud.gateway.filter.FilterDefinition;
 import org.springframework.cloud.gateway.filter.GatewayFilter;
 import org.springframework.cloud.gateway.filter.GatewayFilterChain;
 import org.springframework.cloud.gateway.filter.NettyWriteResponseFilter;
@@ -24,26 +28,28 @@ import org.springframework.cloud.gateway.route.RouteDefinition;
 import org.springframework.cloud.gateway.route.RouteDefinitionRouteLocator;
 import org.springframework.cloud.gateway.support.ConfigurationService;
 import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
-import org.springframework.context.ApplicationContext;
 import org.springframework.core.annotation.AnnotationAwareOrderComparator;
+import org.springframework.core.env.Environment;
+import org.springframework.http.codec.ServerCodecConfigurer;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Has Spring Cloud Gateway make a route's filters, and puts among them those that they rely on. */
 final class RouteFilters {
-    private final ApplicationContext context;
+    private final AdaptCachedBodyGlobalFilter cache = new AdaptCachedBodyGlobalFilter();
+    private final ConfigurationService arguments = Arguments.binder();
+    private final GatewayProperties properties = new GatewayProperties();
+    private final List<GatewayFilterFactory<?>> factories;
 
-    RouteFilters(ApplicationContext context) {
-        this.context = context;
+    RouteFilters(Environment environment, ServerCodecConfigurer codecs) {
+        Binder settings = Binder.get(environment);
+        settings.bind(GatewayProperties.PREFIX + ".default-filters", Bindable.listOf(FilterDefinition.class))
+                .ifBound(properties::setDefaultFilters);
+        this.factories = FilterFactories.all(settings, codecs, cache);
     }
 
-    @SuppressWarnings("rawtypes") // as the locator declares them
     Route build(RouteSettings route) {
-        List<GatewayFilterFactory> factories =
-                context.getBeanProvider(GatewayFilterFactory.class).stream().toList();
-        GatewayProperties properties = context.getBean(GatewayProperties.class);
-        properties.setFailOnRouteDefinitionError(true);
         RouteDefinition definition = new RouteDefinition();
         definition.setId(route.name());
         definition.setUri(route.upstreams().get(0));
@@ -61,15 +67,9 @@ final class RouteFilters {
                                 + "; in a [list], put quotes around an entry with a comma. Choose from " + known);
             }
         }
-        // It has to be there to hear from the Retry filter.
-        context.getBean(AdaptCachedBodyGlobalFilter.class);
         try {
             return requireNonNull(new RouteDefinitionRouteLocator(
-                            () -> Flux.just(definition),
-                            List.of(),
-                            factories,
-                            properties,
-                            context.getBean(ConfigurationService.class))
+                            () -> Flux.just(definition), List.of(), List.copyOf(factories), properties, arguments)
                     .getRoutes()
                     .blockFirst());
         } catch (RuntimeException wrong) {
@@ -84,7 +84,6 @@ final class RouteFilters {
         List<GatewayFilter> filters = new ArrayList<>();
         filters.add(new OrderedGatewayFilter(new AnswerRelay(), NettyWriteResponseFilter.WRITE_RESPONSE_FILTER_ORDER));
         if (!route.getFilters().isEmpty()) {
-            AdaptCachedBodyGlobalFilter cache = context.getBean(AdaptCachedBodyGlobalFilter.class);
             RemoveCachedBodyFilter release = new RemoveCachedBodyFilter();
             filters.add(new OrderedGatewayFilter(release::filter, release.getOrder()));
             filters.add(new OrderedGatewayFilter(cache::filter, cache.getOrder()));

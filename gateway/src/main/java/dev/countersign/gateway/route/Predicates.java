@@ -7,7 +7,6 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
-import org.springframework.boot.convert.ApplicationConversionService;
 import org.springframework.boot.webflux.autoconfigure.WebFluxProperties;
 import org.springframework.cloud.gateway.event.WeightDefinedEvent;
 import org.springframework.cloud.gateway.filter.WeightCalculatorWebFilter;
@@ -28,16 +27,14 @@ import org.springframework.cloud.gateway.handler.predicate.WeightRoutePredicateF
 import org.springframework.cloud.gateway.handler.predicate.XForwardedRemoteAddrRoutePredicateFactory;
 import org.springframework.cloud.gateway.route.RouteLocator;
 import org.springframework.cloud.gateway.support.ConfigurationService;
-import org.springframework.cloud.gateway.support.StringToZonedDateTimeConverter;
 import org.springframework.cloud.gateway.support.WeightConfig;
-import org.springframework.validation.beanvalidation.LocalValidatorFactoryBean;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 
 /** Spring Cloud Gateway's predicates, bound without an application context so that {@code explain} starts quickly. */
 final class Predicates {
     private final Map<String, RoutePredicateFactory<?>> factories = new TreeMap<>();
-    private final ConfigurationService binder;
+    private final ConfigurationService binder = Arguments.binder();
     private final WeightCalculatorWebFilter weights;
     private boolean weighted;
 
@@ -57,20 +54,8 @@ final class Predicates {
                         new WeightRoutePredicateFactory(),
                         new XForwardedRemoteAddrRoutePredicateFactory())
                 .forEach(factory -> factories.put(factory.name(), factory));
-        DefaultListableBeanFactory noBeans = new DefaultListableBeanFactory();
-        ApplicationConversionService conversions = new ApplicationConversionService();
-        conversions.addConverter(new StringToZonedDateTimeConverter());
-        this.binder = new ConfigurationService(noBeans, () -> conversions, () -> Validation.VALIDATOR);
-        this.weights = new WeightCalculatorWebFilter(noBeans.getBeanProvider(RouteLocator.class), binder);
-    }
-
-    /** Made on first use: it takes a tenth of a second. */
-    private static final class Validation {
-        static final LocalValidatorFactoryBean VALIDATOR = new LocalValidatorFactoryBean();
-
-        static {
-            VALIDATOR.afterPropertiesSet();
-        }
+        this.weights = new WeightCalculatorWebFilter(
+                new DefaultListableBeanFactory().getBeanProvider(RouteLocator.class), binder);
     }
 
     Predicate<ServerWebExchange> allOf(RouteSettings route) {
