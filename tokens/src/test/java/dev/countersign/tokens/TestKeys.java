@@ -16,8 +16,8 @@ import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import javax.crypto.SecretKey;
-import org.bouncycastle.util.io.pem.PemObject;
 import org.bouncycastle.openssl.jcajce.JcaPEMWriter;
+import org.bouncycastle.util.io.pem.PemObject;
 
 /** Real keys, and the documents that carry them. */
 public final class TestKeys {
@@ -56,7 +56,8 @@ public final class TestKeys {
         StringWriter text = new StringWriter();
         try (JcaPEMWriter writer = new JcaPEMWriter(text)) {
             for (Object item : items) {
-                writer.writeObject(item instanceof PrivateKey key ? new PemObject("PRIVATE KEY", key.getEncoded()) : item);
+                writer.writeObject(
+                        item instanceof PrivateKey key ? new PemObject("PRIVATE KEY", key.getEncoded()) : item);
             }
         }
         return text.toString();

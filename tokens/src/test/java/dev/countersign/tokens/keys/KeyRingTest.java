@@ -19,13 +19,13 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.interfaces.ECPrivateKey;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.api.Test;
-import java.security.interfaces.ECPrivateKey;
 import org.bouncycastle.asn1.sec.SECObjectIdentifiers;
 import org.bouncycastle.util.io.pem.PemObject;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class KeyRingTest {
@@ -171,11 +171,18 @@ class KeyRingTest {
     @Test
     void aKeyFileMayBeAsOpensslEcparamWritesIt(@TempDir Path folder) throws IOException {
         var curve = SECObjectIdentifiers.secp256r1;
-        var key = new org.bouncycastle.asn1.sec.ECPrivateKey(256, ((ECPrivateKey) TestKeys.EC.getPrivate()).getS(), curve);
-        String pem = TestKeys.pem(new PemObject("EC PARAMETERS", curve.getEncoded()), new PemObject("EC PRIVATE KEY", key.getEncoded()));
+        var key = new org.bouncycastle.asn1.sec.ECPrivateKey(
+                256, ((ECPrivateKey) TestKeys.EC.getPrivate()).getS(), curve);
+        String pem = TestKeys.pem(
+                new PemObject("EC PARAMETERS", curve.getEncoded()), new PemObject("EC PRIVATE KEY", key.getEncoded()));
 
         try (SigningKeys keys = new KeyFileSigningKeys(Files.writeString(folder.resolve("key.pem"), pem))) {
-            assertThat(keys.current().id()).isEqualTo(Jwks.builder().key(TestKeys.EC.getPublic()).build().thumbprint().toString());
+            assertThat(keys.current().id())
+                    .isEqualTo(Jwks.builder()
+                            .key(TestKeys.EC.getPublic())
+                            .build()
+                            .thumbprint()
+                            .toString());
         }
     }
 
