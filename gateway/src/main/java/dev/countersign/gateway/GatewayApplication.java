@@ -1,8 +1,11 @@
 package dev.countersign.gateway;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.LoggerContext;
 import dev.countersign.gateway.explain.ExplainCommand;
-import dev.countersign.tokens.keys.NativeCrypto;
 import java.util.Arrays;
+import java.util.Properties;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.SpringApplication;
 
@@ -11,25 +14,32 @@ public final class GatewayApplication {
     private GatewayApplication() {}
 
     public static void main(String[] args) {
-        // Loading it takes as long as much else of the start, and the two can overlap.
-        Thread crypto = new Thread(NativeCrypto::isAvailable, "native-crypto");
-        crypto.setDaemon(true);
         if (args.length > 0 && args[0].equals("explain")) {
-            ExplainCommand.silenceLogs();
-            crypto.start();
+            // Logs go to standard output, which is for the answer alone.
+            logFrom(Level.OFF);
+            Preloading.forExplain();
             System.exit(
                     ExplainCommand.run(Arrays.copyOfRange(args, 1, args.length), System.in, System.out, System.err));
         }
-        LoggerFactory.getILoggerFactory();
-        crypto.start();
+        Properties defaults = System.getProperties();
         // Nothing here blocks, so more event loops than cores would only add switches between threads.
-        System.getProperties()
-                .putIfAbsent(
-                        "reactor.netty.ioWorkerCount",
-                        Integer.toString(Runtime.getRuntime().availableProcessors()));
-        System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
+        defaults.putIfAbsent(
+                "reactor.netty.ioWorkerCount",
+                Integer.toString(Runtime.getRuntime().availableProcessors()));
+        defaults.putIfAbsent("io.netty.leakDetection.level", "disabled");
         // Spring would spend a core on warming up parts that the gateway does not use.
-        System.getProperties().putIfAbsent("spring.backgroundpreinitializer.ignore", "true");
+        defaults.putIfAbsent("spring.backgroundpreinitializer.ignore", "true");
+        logFrom(Level.INFO);
+        Preloading.forServing();
         SpringApplication.run(GatewayConfiguration.class, args);
+        // The JVM sizes its first heap by the machine's memory and would fill all of it; this shrinks it to our needs.
+        System.gc();
+    }
+
+    /** Until Spring has set up logging, everything would be printed. */
+    private static void logFrom(Level level) {
+        ((LoggerContext) LoggerFactory.getILoggerFactory())
+                .getLogger(Logger.ROOT_LOGGER_NAME)
+                .setLevel(level);
     }
 }

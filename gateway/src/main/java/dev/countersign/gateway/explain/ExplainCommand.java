@@ -4,8 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import ch.qos.logback.classic.Level;
-import ch.qos.logback.classic.LoggerContext;
 import dev.countersign.gateway.admit.Admission;
 import dev.countersign.gateway.admit.Issuers;
 import dev.countersign.gateway.revoke.Revocations;
@@ -28,8 +26,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.MapPropertySource;
@@ -82,13 +78,6 @@ public final class ExplainCommand implements Callable<Integer> {
         this.in = in;
         this.out = out;
         this.err = err;
-    }
-
-    /** Logs go to standard output, which is for the answer alone. */
-    public static void silenceLogs() {
-        ((LoggerContext) LoggerFactory.getILoggerFactory())
-                .getLogger(Logger.ROOT_LOGGER_NAME)
-                .setLevel(Level.OFF);
     }
 
     /** Gives the exit status. */
