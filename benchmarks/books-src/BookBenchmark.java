@@ -19,6 +19,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
@@ -27,7 +28,7 @@ import tools.jackson.databind.JsonNode;
 final class BookBenchmark {
     private static final int LIBRARY = 100_000;
     private static final int TABLE = 1_000_000;
-    private static final int ROUNDS = 21;
+    private static final int ROUNDS = 11;
     private static final List<String> SORTS = List.of("-createdAt", "title", "author", "-rating", "-finishedOn");
 
     private final Stack stack;
@@ -38,7 +39,7 @@ final class BookBenchmark {
         this.gateway = gateway;
     }
 
-    public static void main(String[] args) throws SQLException {
+    public static void main(String[] args) {
         Locale.setDefault(Locale.ROOT);
         ((Logger) LoggerFactory.getLogger("ROOT"))
                 .setLevel(Level.WARN);
@@ -52,7 +53,7 @@ final class BookBenchmark {
         }
     }
 
-    private void run() throws SQLException {
+    private void run() {
         System.out.printf(
                 "%d processors, Java %s, heap 256 MB, PostgreSQL %s, fsync %s, shared_buffers %s%n%n",
                 Runtime.getRuntime().availableProcessors(),
@@ -95,25 +96,22 @@ final class BookBenchmark {
 
     private void importsAtOnce(byte[] file) {
         long start = System.nanoTime();
-        IntStream.range(0, 4)
-                .mapToObj(i -> CompletableFuture.runAsync(
-                        () -> somebody().imports(file, LIBRARY), task -> new Thread(task).start()))
-                .toList()
-                .forEach(CompletableFuture::join);
+        atOnce(4, i -> somebody().imports(file, LIBRARY));
         row("Four people import 100,000 rows at once", seconds((System.nanoTime() - start) / 1e9), "fits the heap");
     }
 
     /** Copies of the reader's books, in libraries of a few hundred: the hard case, where every word occurs everywhere. */
-    private void fillTable(Client reader) throws SQLException {
+    private void fillTable(Client reader) {
         String columns = sql("SELECT string_agg(column_name, ', ') FROM information_schema.columns"
                 + " WHERE table_name = 'books' AND column_name NOT IN ('id', 'owner')");
-        sql("""
+        long missing = TABLE - Long.parseLong(sql("SELECT count(*) FROM books"));
+        atOnce(2, half -> sql("""
                 INSERT INTO books (id, owner, %1$s)
-                SELECT gen_random_uuid(), 'accounts|' || md5(copy || '-' || n / 400)::uuid, %1$s
-                FROM generate_series(1, 10) copy, LATERAL (
-                  SELECT row_number() OVER () AS n, * FROM books WHERE owner = '%2$s') library
-                LIMIT %3$d - (SELECT count(*) FROM books)
-                """.formatted(columns, reader.subject(), TABLE));
+                SELECT gen_random_uuid(), md5(%2$d || '-' || copy || '-' || n / 400)::uuid, %1$s
+                FROM generate_series(1, 5) copy, LATERAL (
+                  SELECT row_number() OVER () AS n, * FROM books WHERE subject = '%3$s') library
+                LIMIT %4$d
+                """.formatted(columns, half, reader.subject(), missing / 2)));
         // What autovacuum would do within a minute, and in the middle of a measurement.
         sql("VACUUM ANALYZE books");
     }
@@ -130,7 +128,7 @@ final class BookBenchmark {
         String lastPage = list + "&cursor=" + cursor;
         JsonNode last = reader.get(lastPage).json();
         require(last.get("items").size() == 50 && last.get("next").isNull(), "That is not the last page");
-        double[] millis = medians(reader, List.of(list, lastPage), 5 * ROUNDS);
+        double[] millis = medians(reader, List.of(list, lastPage), 101);
         row(
                 "First and last page of 50, sort=" + sort,
                 "%.1f and %.1f ms, %.2f times".formatted(millis[0], millis[1], millis[1] / millis[0]),
@@ -146,7 +144,9 @@ final class BookBenchmark {
         queries.put("Cyrillic word", MadeUpLibrary.cyrillicWord(100));
         queries.put("absent word", "xylophone");
         queries.put("two letters, common", "an");
-        queries.put("two letters, absent", "zq");
+        queries.put("two consonants, absent", "zq");
+        queries.put("two letters with a vowel, absent", "qo");
+        queries.put("a sign, absent", "%");
         queries.forEach((kind, query) -> {
             String search = "/books?q=" + URLEncoder.encode(query, StandardCharsets.UTF_8);
             List<String> paths = SORTS.stream().map(sort -> search + "&sort=" + sort).toList();
@@ -169,6 +169,13 @@ final class BookBenchmark {
         return Arrays.stream(millis).mapToDouble(BookBenchmark::median).toArray();
     }
 
+    private static void atOnce(int count, IntConsumer work) {
+        IntStream.range(0, count)
+                .mapToObj(i -> CompletableFuture.runAsync(() -> work.accept(i), task -> new Thread(task).start()))
+                .toList()
+                .forEach(CompletableFuture::join);
+    }
+
     private static double median(double[] values) {
         return Arrays.stream(values).sorted().toArray()[values.length / 2];
     }
@@ -179,11 +186,13 @@ final class BookBenchmark {
     }
 
     /** The first value of the result, if there is one. */
-    private String sql(String text) throws SQLException {
+    private String sql(String text) {
         try (Connection database = stack.postgres().connect(Program.BOOKS);
                 Statement statement = database.createStatement()) {
             ResultSet result = statement.execute(text) ? statement.getResultSet() : null;
             return result != null && result.next() ? result.getString(1) : "";
+        } catch (SQLException failure) {
+            throw new IllegalStateException(failure);
         }
     }
 

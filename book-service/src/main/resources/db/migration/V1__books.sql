@@ -6,7 +6,9 @@ CREATE EXTENSION IF NOT EXISTS btree_gin;
 -- so no result depends on the server's locale.
 CREATE TABLE books (
     id            uuid PRIMARY KEY,
-    owner         text COLLATE "C" NOT NULL,
+    -- A digest of the subject (see Owner). The subject itself is kept for operators; no query needs it.
+    owner         uuid NOT NULL,
+    subject       text NOT NULL,
     version       bigint NOT NULL,
     title         text NOT NULL,
     author        text NOT NULL,
@@ -24,6 +26,7 @@ CREATE TABLE books (
     title_key     text COLLATE "C" NOT NULL,
     author_key    text COLLATE "C" NOT NULL,
     search_text   text COLLATE "C" NOT NULL,
+    search_pairs  smallint[] NOT NULL,
     -- A digest of the row of a file that the book came from. Edits leave it, so the row is known when it comes again.
     origin        uuid,
     -- True while an imported book lacks dates because its file did not tell day from month.
@@ -42,7 +45,7 @@ CREATE INDEX books_by_started_down ON books (owner, coalesce(started_on, '0001-0
 CREATE INDEX books_by_finished_up ON books (owner, coalesce(finished_on, '9999-01-01'), id);
 CREATE INDEX books_by_finished_down ON books (owner, coalesce(finished_on, '0001-01-01'), id);
 
-CREATE INDEX books_by_content ON books USING gin (owner, status, tags, search_text gin_trgm_ops);
+CREATE INDEX books_by_content ON books USING gin (owner, status, tags, search_text gin_trgm_ops, search_pairs);
 
 -- The planner chooses between walking an order and asking the index above by how common a word is in this sample.
 ALTER TABLE books ALTER search_text SET STATISTICS 1000;

@@ -28,7 +28,7 @@ class RoutesTest extends RunningService {
 
     @Test
     void neitherAnotherPersonNorTheSameSubjectOfAnotherIssuerGetsAnything() {
-        String subject = UUID.randomUUID().toString();
+        String subject = "x".repeat(150) + UUID.randomUUID();
         Person owner = person("accounts", subject);
         String book = owner.add("{title: '" + SECRET + "', author: 'Ada'}");
         owner.add("{title: '" + SECRET + " 2', author: 'Ada'}");

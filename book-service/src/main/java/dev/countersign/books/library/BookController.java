@@ -25,7 +25,7 @@ import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Mono;
 import tools.jackson.databind.JsonNode;
 
-/** A caller's subject includes its issuer, so it is all that is needed to tell whose books these are. */
+/** The starter supplies the {@link Caller}; a request without one never gets here. */
 @RestController
 @RequestMapping("/books")
 class BookController {
@@ -37,7 +37,7 @@ class BookController {
 
     @PostMapping(produces = MediaType.APPLICATION_JSON_VALUE)
     Mono<ResponseEntity<Book>> add(Caller caller, @RequestBody JsonNode body) {
-        return books.add(caller.subject(), BookJson.read(body))
+        return books.add(Owner.of(caller), BookJson.read(body))
                 .map(book -> ResponseEntity.created(URI.create("/books/" + book.id()))
                         .eTag(book.etag())
                         .body(book));
@@ -45,12 +45,12 @@ class BookController {
 
     @GetMapping
     Mono<Page> list(Caller caller, @RequestParam MultiValueMap<String, String> parameters) {
-        return books.list(caller.subject(), BookQuery.of(parameters));
+        return books.list(Owner.of(caller), BookQuery.of(parameters));
     }
 
     @GetMapping("/{id}")
     Mono<ResponseEntity<Book>> get(Caller caller, @PathVariable String id, @RequestHeader HttpHeaders headers) {
-        return books.get(caller.subject(), bookId(id))
+        return books.get(Owner.of(caller), bookId(id))
                 .doOnNext(book -> Preconditions.checkRead(headers, book))
                 .map(BookController::withEtag);
     }
@@ -70,12 +70,12 @@ class BookController {
     @DeleteMapping("/{id}")
     @ResponseStatus(HttpStatus.NO_CONTENT)
     Mono<Void> delete(Caller caller, @PathVariable String id, @RequestHeader HttpHeaders headers) {
-        return books.delete(caller.subject(), bookId(id), current -> Preconditions.checkWrite(headers, current));
+        return books.delete(Owner.of(caller), bookId(id), current -> Preconditions.checkWrite(headers, current));
     }
 
     private Mono<ResponseEntity<Book>> change(
             Caller caller, String id, HttpHeaders headers, UnaryOperator<BookFields> edit) {
-        return books.change(caller.subject(), bookId(id), current -> {
+        return books.change(Owner.of(caller), bookId(id), current -> {
                     Preconditions.checkWrite(headers, current);
                     return edit.apply(current.fields());
                 })

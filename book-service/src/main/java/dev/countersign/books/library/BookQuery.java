@@ -9,7 +9,7 @@ import org.springframework.util.MultiValueMap;
 
 /** Which books to list, in which order, and from where. */
 record BookQuery(
-        List<String> patterns,
+        Search search,
         @Nullable Status status,
         List<String> tags,
         Sort sort,
@@ -22,8 +22,7 @@ record BookQuery(
     /** An empty parameter, as a form sends it, is the same as an absent one. */
     static BookQuery of(MultiValueMap<String, String> parameters) {
         FieldErrors errors = new FieldErrors();
-        List<String> patterns =
-                errors.check("q", one(parameters, "q", errors), q -> Folding.patterns(FieldRules.storable(q, 200)));
+        Search search = errors.check("q", one(parameters, "q", errors), q -> Search.of(FieldRules.storable(q, 200)));
         Status status = errors.check("status", one(parameters, "status", errors), Status::of);
         List<String> tags = errors.check("tag", all(parameters, "tag"), FieldRules::tags);
         Sort sort = errors.check("sort", requireNonNullElse(one(parameters, "sort", errors), "-createdAt"), Sort::of);
@@ -32,7 +31,7 @@ record BookQuery(
                 sort == null ? null : errors.check("cursor", one(parameters, "cursor", errors), sort::position);
         errors.refuseIfAny();
         return new BookQuery(
-                requireNonNullElse(patterns, List.of()),
+                requireNonNullElse(search, Search.NONE),
                 status,
                 requireNonNullElse(tags, List.of()),
                 requireNonNull(sort),
@@ -44,7 +43,7 @@ record BookQuery(
     static BookQuery everything(@Nullable String cursor) {
         Sort sort = Sort.of("createdAt");
         return new BookQuery(
-                List.of(), null, List.of(), sort, MAX_LIMIT, cursor == null ? null : sort.position(cursor));
+                Search.NONE, null, List.of(), sort, MAX_LIMIT, cursor == null ? null : sort.position(cursor));
     }
 
     private static int limit(String text) {

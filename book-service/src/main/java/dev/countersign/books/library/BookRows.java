@@ -6,6 +6,7 @@ import io.r2dbc.spi.Readable;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
@@ -19,18 +20,20 @@ public final class BookRows {
     static final String COLUMNS = "id, created_at, " + CHANGING;
 
     /** What a change writes besides: the keys that follow from the fields, and the end of waiting for dates. */
-    static final String DERIVED = "title_key, author_key, search_text, dates_pending";
+    static final String DERIVED = "title_key, author_key, search_text, search_pairs, dates_pending";
 
-    public static final String ALL = "owner, origin, " + COLUMNS + ", " + DERIVED;
+    public static final String ALL = "owner, subject, origin, " + COLUMNS + ", " + DERIVED;
 
     private BookRows() {}
 
-    public static ObjectNode write(String owner, Book book) {
+    public static ObjectNode write(Owner owner, Book book) {
         BookFields fields = book.fields();
+        String searchText = Search.text(fields);
         return JsonMapper.shared()
                 .createObjectNode()
                 .put("id", book.id().toString())
-                .put("owner", owner)
+                .put("owner", owner.key().toString())
+                .put("subject", owner.subject())
                 .put("version", book.version())
                 .put("title", fields.title())
                 .put("author", fields.author())
@@ -41,13 +44,14 @@ public final class BookRows {
                 .put("rating", fields.rating())
                 .putPOJO("tags", fields.tags())
                 .put("pages", fields.pages())
-                .putPOJO("started_on", fields.startedOn())
-                .putPOJO("finished_on", fields.finishedOn())
+                .put("started_on", Objects.toString(fields.startedOn(), null))
+                .put("finished_on", Objects.toString(fields.finishedOn(), null))
                 .put("created_at", book.createdAt().toString())
                 .put("updated_at", book.updatedAt().toString())
                 .put("title_key", Folding.sortKey(fields.title()))
                 .put("author_key", Folding.sortKey(fields.author()))
-                .put("search_text", Folding.searchText(fields));
+                .put("search_text", searchText)
+                .put("search_pairs", Search.pairs(searchText).toString());
     }
 
     static Book read(Readable row) {

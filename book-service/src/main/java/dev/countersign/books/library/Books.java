@@ -35,7 +35,7 @@ public class Books {
         return new Refusal(Code.NOT_FOUND, "You have no book with this id.");
     }
 
-    Mono<Book> add(String owner, BookFields fields) {
+    Mono<Book> add(Owner owner, BookFields fields) {
         Instant now = Instant.now();
         Book book = Book.added(fields, now, now);
         return finishing(database.sql("INSERT INTO books SELECT *" + FROM_JSON)
@@ -44,12 +44,12 @@ public class Books {
                 .thenReturn(book));
     }
 
-    Mono<Book> get(String owner, UUID id) {
+    Mono<Book> get(Owner owner, UUID id) {
         return finishing(select(owner, id, ""));
     }
 
     /** The edit sees the book under a lock, and may refuse by throwing. */
-    Mono<Book> change(String owner, UUID id, Function<Book, BookFields> edit) {
+    Mono<Book> change(Owner owner, UUID id, Function<Book, BookFields> edit) {
         return locked(owner, id, current -> {
             Book changed = current.changedTo(edit.apply(current), Instant.now());
             return own(
@@ -63,7 +63,7 @@ public class Books {
     }
 
     /** The check sees the book under a lock, and may refuse by throwing. */
-    Mono<Void> delete(String owner, UUID id, Consumer<Book> check) {
+    Mono<Void> delete(Owner owner, UUID id, Consumer<Book> check) {
         return locked(owner, id, current -> {
             check.accept(current);
             return own("DELETE FROM books" + WHERE_OWN, owner, id).then();
@@ -71,18 +71,27 @@ public class Books {
     }
 
     /** A page of the whole library, oldest first. */
-    public Mono<Page> all(String owner, @Nullable String cursor) {
+    public Mono<Page> all(Owner owner, @Nullable String cursor) {
         return list(owner, BookQuery.everything(cursor));
     }
 
     /** The statement is put together from constants alone; all that a client sent is bound. */
-    Mono<Page> list(String owner, BookQuery query) {
+    Mono<Page> list(Owner owner, BookQuery query) {
         Sort sort = query.sort();
         StringBuilder where = new StringBuilder("owner = :owner");
-        Map<String, Object> values = new HashMap<>(Map.of("owner", owner, "rows", query.limit() + 1));
-        for (int i = 0; i < query.patterns().size(); i++) {
-            where.append(" AND search_text LIKE :pattern").append(i);
-            values.put("pattern" + i, query.patterns().get(i));
+        Map<String, Object> values = new HashMap<>(Map.of("owner", owner.key(), "rows", query.limit() + 1));
+        Search search = query.search();
+        for (int i = 0; i < search.patterns().size(); i++) {
+            where.append(" AND search_text LIKE :pattern" + i);
+            values.put("pattern" + i, search.patterns().get(i));
+        }
+        for (int i = 0; i < search.plainWords().size(); i++) {
+            where.append(" AND strpos(search_text, :word" + i + ") > 0");
+            values.put("word" + i, search.plainWords().get(i));
+        }
+        if (!search.pairsSought().isEmpty()) {
+            where.append(" AND search_pairs @> :pairs::smallint[]");
+            values.put("pairs", search.pairsSought().toString());
         }
         if (query.status() != null) {
             where.append(" AND status = :status");
@@ -107,20 +116,20 @@ public class Books {
                 .map(Page.Builder::build));
     }
 
-    private <T> Mono<T> locked(String owner, UUID id, Function<Book, Mono<T>> work) {
+    private <T> Mono<T> locked(Owner owner, UUID id, Function<Book, Mono<T>> work) {
         return finishing(
                 transaction.transactional(select(owner, id, " FOR UPDATE").flatMap(work)));
     }
 
-    private Mono<Book> select(String owner, UUID id, String lock) {
+    private Mono<Book> select(Owner owner, UUID id, String lock) {
         return own("SELECT " + BookRows.COLUMNS + " FROM books" + WHERE_OWN + lock, owner, id)
                 .map(BookRows::read)
                 .one()
                 .switchIfEmpty(Mono.error(Books::noSuchBook));
     }
 
-    private DatabaseClient.GenericExecuteSpec own(String sql, String owner, UUID id) {
-        return database.sql(sql).bind("owner", owner).bind("id", id);
+    private DatabaseClient.GenericExecuteSpec own(String sql, Owner owner, UUID id) {
+        return database.sql(sql).bind("owner", owner.key()).bind("id", id);
     }
 
     /**

@@ -17,6 +17,8 @@ public final class FieldRules {
 
     private static final Pattern ISBN_SEPARATORS = Pattern.compile("[\\p{Pd}\\h]");
 
+    private static final Pattern ISBN_DIGITS = Pattern.compile("[0-9X]+");
+
     private FieldRules() {}
 
     /** A title or an author. */
@@ -45,7 +47,7 @@ public final class FieldRules {
             return null;
         }
         String isbn = ISBN_SEPARATORS.matcher(text.strip()).replaceAll("").toUpperCase(Locale.ROOT);
-        if (!isbn.matches("[0-9X]+") || !ISBNValidator.getInstance().isValid(isbn)) {
+        if (!ISBN_DIGITS.matcher(isbn).matches() || !ISBNValidator.getInstance().isValid(isbn)) {
             throw new InvalidValue("must be an ISBN-10 or ISBN-13 with the right check digit");
         }
         return isbn;

@@ -1,6 +1,7 @@
 package dev.countersign.books.transfer;
 
 import dev.countersign.books.transfer.CsvRows.Row;
+import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class BookFile {
     private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
     private static final int MAX_ROWS_ABOVE_HEADER = 50;
+    private static final int MAX_ROWS = 1_000_000;
     private static final int BATCH_BOOKS = 1_000;
     private static final int BATCH_CHARACTERS = 200_000;
     private static final List<Column> DATE_COLUMNS =
@@ -134,6 +136,10 @@ final class BookFile {
     private static int survey(CsvRows rows, Header header, Dates dates) throws IOException {
         Map<Integer, Integer> rowsByWidth = new HashMap<>(Map.of(header.width(), 0));
         for (Row row = rows.next(); row != null; row = rows.next()) {
+            if (row.number() > header.number() + MAX_ROWS) {
+                throw new Refusal(
+                        Code.TOO_LARGE, "A file may have up to a million rows. Split it, and import each part.");
+            }
             rowsByWidth.merge(row.isBroken() ? header.width() : row.cells().size(), 1, Integer::sum);
             for (Column column : DATE_COLUMNS) {
                 dates.learnFrom(header.cell(row, column));

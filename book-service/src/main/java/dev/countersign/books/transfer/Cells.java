@@ -8,7 +8,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.text.Normalizer;
 import java.util.List;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
@@ -17,11 +16,13 @@ import org.jspecify.annotations.Nullable;
 /** Values as people and spreadsheets spell them. A reader throws {@link InvalidValue} rather than guess. */
 final class Cells {
     private static final Pattern NOT_OF_A_WORD = Pattern.compile("[^\\p{L}\\p{N}]+");
-    private static final Pattern TEXT_MARKS = Pattern.compile("^=\"(.*)\"$|^'(.*)$");
     private static final Pattern NUMBER = Pattern.compile("\\d*[.,]?\\d+([eE][+-]?\\d{1,2})?");
     private static final Pattern THOUSANDS = Pattern.compile("[1-9]\\d{0,2}[.,' ]\\d{3}");
     private static final Pattern OF_FIVE = Pattern.compile("(?i) ?(/ ?5|stars?)$");
     private static final Pattern ROUNDED = Pattern.compile("\\d([.,]\\d+)?[eE]\\+?\\d+|\\d{7}0{6}");
+    private static final Pattern TOO_SHORT = Pattern.compile("\\d{7,9}");
+    private static final Pattern ZERO_FRACTION = Pattern.compile("[.,]0+$");
+    private static final Pattern STARS = Pattern.compile("★+☆*");
     private static final Pattern TAG_SEPARATOR = Pattern.compile("[,;]");
     private static final CSVFormat TAG_LIST =
             CSVFormat.DEFAULT.builder().setIgnoreSurroundingSpaces(true).get();
@@ -37,14 +38,21 @@ final class Cells {
     /** A cell that holds a number or a date, without full-width digits or the marks that keep it text in a sheet. */
     static String plain(String cell) {
         String text = Normalizer.normalize(cell, Normalizer.Form.NFKC).strip();
-        Matcher marked = TEXT_MARKS.matcher(text);
-        return marked.matches() ? marked.replaceFirst("$1$2").strip() : text;
+        if (text.length() > 2 && text.startsWith("=\"") && text.endsWith("\"")) {
+            return text.substring(2, text.length() - 1).strip();
+        }
+        return text.startsWith("'") ? text.substring(1) : text;
+    }
+
+    /** A number that is a name, without the ".0" that some tools give it. */
+    static String digits(String cell) {
+        return ZERO_FRACTION.matcher(plain(cell)).replaceFirst("");
     }
 
     /** Goodreads writes 0 for a book that is not rated. */
     static @Nullable Double rating(String cell) {
         String text = OF_FIVE.matcher(plain(cell)).replaceFirst("");
-        double stars = text.matches("★+☆*") ? text.lastIndexOf('★') + 1 : number(text);
+        double stars = STARS.matcher(text).matches() ? text.lastIndexOf('★') + 1 : number(text);
         return stars == 0 ? null : FieldRules.rating(stars);
     }
 
@@ -61,10 +69,10 @@ final class Cells {
         if (ROUNDED.matcher(text).matches()) {
             throw new InvalidValue("was rounded by a spreadsheet");
         }
-        if (text.matches("\\d{7,9}")) {
+        if (TOO_SHORT.matcher(text).matches()) {
             throw new InvalidValue("is too short for an ISBN (a spreadsheet drops leading zeros)");
         }
-        return FieldRules.isbn(text.replaceFirst("[.,]0+$", ""));
+        return FieldRules.isbn(digits(text));
     }
 
     /** Null for a shelf that stands for no status. */

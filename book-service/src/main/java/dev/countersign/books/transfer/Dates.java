@@ -31,7 +31,7 @@ final class Dates {
     private static final String YEAR_FIRST = "(\\d{4})[-/.](\\d{1,2})[-/.](\\d{1,2})";
     private static final String YEAR_LAST = "(\\d{1,2})([-/.]) ?(\\d{1,2})[-/.] ?(\\d{4}|\\d{2})";
     private static final Pattern YEAR_FIRST_DATE = Pattern.compile(YEAR_FIRST);
-    private static final Pattern YEAR_LAST_DATE = Pattern.compile("(?<!\\d)" + YEAR_LAST + "(?!\\d)");
+    private static final Pattern YEAR_LAST_DATE = Pattern.compile(YEAR_LAST);
     private static final Pattern NUMERIC_DATE = Pattern.compile(YEAR_FIRST + "|" + YEAR_LAST);
     private static final Pattern DAY_AND_NAME =
             Pattern.compile("(\\d{1,2})(?:st|nd|rd|th|\\.)?[ -]([a-z]{3,9})[.,]?[ -](\\d{4}|\\d{2})");
@@ -52,6 +52,9 @@ final class Dates {
 
     /** Takes note of a cell that can be read in only one order. Every cell is shown before any is read. */
     void learnFrom(String cell) {
+        if (cell.isEmpty() || YEAR_FIRST_DATE.matcher(cell).matches()) {
+            return;
+        }
         for (String date : within(cell)) {
             Matcher parts = YEAR_LAST_DATE.matcher(date);
             if (parts.matches()) {

@@ -48,7 +48,11 @@ final class Export {
 
     /** The hyphen keeps a spreadsheet from rounding it to 9.78E+12 or dropping a leading zero. */
     private static @Nullable String isbn(@Nullable String isbn) {
-        return isbn == null ? null : isbn.replaceFirst("^\\d{3}(?=\\d{10}$)|^\\d{9}(?=.$)", "$0-");
+        return isbn == null
+                ? null
+                : new StringBuilder(isbn)
+                        .insert(isbn.length() == 13 ? 3 : 9, "-")
+                        .toString();
     }
 
     private static String tag(String tag) {

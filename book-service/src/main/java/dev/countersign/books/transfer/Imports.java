@@ -2,6 +2,7 @@ package dev.countersign.books.transfer;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.countersign.books.library.Owner;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.io.IOException;
@@ -34,7 +35,7 @@ class Imports implements DisposableBean {
     private static final Duration PATIENCE = Duration.ofMinutes(10);
 
     private final Merge merge;
-    private final List<String> ownersUnderWay = new ArrayList<>();
+    private final List<Owner> ownersUnderWay = new ArrayList<>();
     private final Scheduler workers = Schedulers.fromExecutorService(
             Executors.newFixedThreadPool(WORKERS, new CustomizableThreadFactory("import-")));
 
@@ -43,7 +44,7 @@ class Imports implements DisposableBean {
     }
 
     /** A file that has arrived whole is imported even if its sender hangs up: {@code cache} is not cancelled. */
-    Mono<ImportReport> run(String owner, Flux<DataBuffer> content, ImportOptions options) {
+    Mono<ImportReport> run(Owner owner, Flux<DataBuffer> content, ImportOptions options) {
         return Mono.using(
                         () -> admit(owner),
                         admitted -> Upload.with(
@@ -55,7 +56,7 @@ class Imports implements DisposableBean {
     }
 
     /** Holds its worker to the end, which is what limits the imports that run at once. */
-    private ImportReport importFile(String owner, FileChannel content, ImportOptions options) throws IOException {
+    private ImportReport importFile(Owner owner, FileChannel content, ImportOptions options) throws IOException {
         BookFile file = BookFile.open(content, options);
         Flux<String> batches = Flux.<String>generate(sink -> {
                     try {
@@ -75,7 +76,7 @@ class Imports implements DisposableBean {
         return file.report(Math.toIntExact(created));
     }
 
-    private synchronized String admit(String owner) {
+    private synchronized Owner admit(Owner owner) {
         if (Collections.frequency(ownersUnderWay, owner) >= MAX_UNDER_WAY_EACH) {
             throw Refusal.forNow(Code.RATE_LIMITED, "Wait for your other imports to end.", RETRY_AFTER);
         }
@@ -86,7 +87,7 @@ class Imports implements DisposableBean {
         return owner;
     }
 
-    private synchronized void release(String owner) {
+    private synchronized void release(Owner owner) {
         ownersUnderWay.remove(owner);
     }
 

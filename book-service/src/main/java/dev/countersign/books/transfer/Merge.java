@@ -1,6 +1,7 @@
 package dev.countersign.books.transfer;
 
 import dev.countersign.books.library.BookRows;
+import dev.countersign.books.library.Owner;
 import java.util.List;
 import java.util.Objects;
 import org.springframework.r2dbc.core.DatabaseClient;
@@ -75,7 +76,7 @@ class Merge {
     }
 
     /** A batch as {@link #into} takes it. */
-    static String encode(String owner, List<Incoming> batch) {
+    static String encode(Owner owner, List<Incoming> batch) {
         ArrayNode rows = JsonMapper.shared().createArrayNode();
         for (Incoming incoming : batch) {
             rows.add(BookRows.write(owner, incoming.book())
@@ -89,13 +90,13 @@ class Merge {
     }
 
     /** The number of books created. */
-    Mono<Long> into(String owner, Flux<String> batches, Problems problems) {
+    Mono<Long> into(Owner owner, Flux<String> batches, Problems problems) {
         return transaction.transactional(database.sql(BEGIN)
                 .then()
                 .thenMany(batches.concatMap(this::gather, 1))
                 .then(dropRepeats(problems))
                 // A racing import, on any replica, waits here and then sees the books of the first.
-                .then(run("SELECT pg_advisory_xact_lock(hashtextextended(:owner, 0))", owner))
+                .then(run("SELECT pg_advisory_xact_lock(hashtextextended(:owner::text, 0))", owner))
                 .then(run(
                         "INSERT INTO unmatched SELECT id, origin, isbn, title_key, author_key FROM books"
                                 + " WHERE owner = :owner",
@@ -122,14 +123,14 @@ class Merge {
                 .then();
     }
 
-    private Mono<Void> dropKnown(String owner) {
+    private Mono<Void> dropKnown(Owner owner) {
         return run(SETTLE_DATES, owner)
                 .thenMany(Flux.fromIterable(MATCHES)
                         .concatMap(pairs -> database.sql(pairs + DROP_PAIRS).then()))
                 .then();
     }
 
-    private Mono<Long> run(String sql, String owner) {
-        return database.sql(sql).bind("owner", owner).fetch().rowsUpdated();
+    private Mono<Long> run(String sql, Owner owner) {
+        return database.sql(sql).bind("owner", owner.key()).fetch().rowsUpdated();
     }
 }

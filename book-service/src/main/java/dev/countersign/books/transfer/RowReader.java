@@ -82,7 +82,7 @@ final class RowReader {
 
     /** Ids from different files may collide, so one counts only together with the title. */
     private Incoming identified(Row row, Book book) {
-        String id = Cells.plain(text(row, Column.ID)).replaceFirst("[.,]0+$", "");
+        String id = Cells.digits(text(row, Column.ID));
         String isbn = requireNonNullElse(book.fields().isbn(), "");
         String title = Folding.fold(book.fields().title());
         UUID origin = id.isEmpty()

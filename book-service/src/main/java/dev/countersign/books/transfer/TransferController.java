@@ -1,6 +1,7 @@
 package dev.countersign.books.transfer;
 
 import dev.countersign.books.library.Books;
+import dev.countersign.books.library.Owner;
 import dev.countersign.books.library.Page;
 import dev.countersign.service.Caller;
 import java.nio.charset.StandardCharsets;
@@ -34,7 +35,7 @@ class TransferController {
             ServerHttpRequest request) {
         ImportOptions options =
                 ImportOptions.of(encoding, dateOrder, request.getHeaders().getContentType());
-        return imports.run(caller.subject(), Upload.content(request), options);
+        return imports.run(Owner.of(caller), Upload.content(request), options);
     }
 
     /**
@@ -43,11 +44,12 @@ class TransferController {
      */
     @GetMapping("/books/export")
     Mono<Void> export(Caller caller, ServerHttpResponse response) {
-        return books.all(caller.subject(), null).flatMap(first -> {
+        Owner owner = Owner.of(caller);
+        return books.all(owner, null).flatMap(first -> {
             response.getHeaders().set(HttpHeaders.CONTENT_TYPE, "text/csv;charset=UTF-8");
             response.getHeaders().set(HttpHeaders.CONTENT_DISPOSITION, "attachment; filename=\"books.csv\"");
             Flux<DataBuffer> text = Mono.just(first)
-                    .expand(page -> page.next() == null ? Mono.empty() : books.all(caller.subject(), page.next()))
+                    .expand(page -> page.next() == null ? Mono.empty() : books.all(owner, page.next()))
                     .concatMapIterable(Page::items, 1)
                     .map(Export::row)
                     .startWith(Export.HEADER)

@@ -48,7 +48,7 @@ final class Upload {
     static Flux<DataBuffer> content(ServerHttpRequest request) {
         MediaType type = request.getHeaders().getContentType();
         if (type == null || !type.getType().equals("multipart")) {
-            return request.getBody();
+            return request.getHeaders().getContentLength() > MAX_BYTES ? Flux.error(tooLarge()) : request.getBody();
         }
         AtomicInteger filesEnded = new AtomicInteger();
         return PARTS.read(ResolvableType.forClass(PartEvent.class), request, Map.of())
@@ -93,6 +93,10 @@ final class Upload {
         return ByteBuffer.wrap(bytes);
     }
 
+    private static Refusal tooLarge() {
+        return new Refusal(Code.TOO_LARGE, "A file may have up to 20 MB. Split it, and import each part.");
+    }
+
     private static boolean isHangUp(Throwable error) {
         return error instanceof IOException || error instanceof AbortedException;
     }
@@ -100,7 +104,7 @@ final class Upload {
     private static void append(FileChannel file, ByteBuffer bytes) {
         try {
             if (file.position() + bytes.remaining() > MAX_BYTES) {
-                throw new Refusal(Code.TOO_LARGE, "A file may have up to 20 MB. Split it, and import each part.");
+                throw tooLarge();
             }
             while (bytes.hasRemaining()) {
                 file.write(bytes);

@@ -46,6 +46,9 @@ class FindingBooksTest extends RunningService {
             ender's         | Ender’s Game    | Enders
             100%            | 100% Wolf       | 1000 Wolves
             ％              | 100% Wolf       | 1000 Wolves
+            c#              | C# in Depth     | C in Depth
+            IT              | Écrit           | Tin
+            zq              | Vázquez         | Qzar
             a_c             | a_c             | abc
             \\              | back\\slash     | backslash
             ');--           | x');--          | x
@@ -114,8 +117,8 @@ class FindingBooksTest extends RunningService {
         try (Connection database = TestDatabase.connect();
                 Statement statement = database.createStatement()) {
             statement.execute("SET enable_sort = off; SET enable_incremental_sort = off");
-            ResultSet plan =
-                    statement.executeQuery("EXPLAIN (FORMAT JSON) SELECT * FROM books WHERE owner = 'x' ORDER BY "
+            ResultSet plan = statement.executeQuery(
+                    "EXPLAIN (FORMAT JSON) SELECT * FROM books WHERE owner = md5('')::uuid ORDER BY "
                             + Sort.of(name).key() + ", id");
 
             assertThat(plan.next()).isTrue();

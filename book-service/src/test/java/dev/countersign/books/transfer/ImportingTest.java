@@ -144,6 +144,12 @@ class ImportingTest extends RunningService {
         assertThat(ada.imports(largest).get("created").asInt()).isEqualTo(1);
     }
 
+    @Test
+    void aFileMayHaveAMillionRows() {
+        ada.upload(("title,author" + "\n".repeat(1_000_001) + "T,A").getBytes(UTF_8), "")
+                .expect(413);
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"dateOrder", "encoding"})
     void aWrongParameterIsNamed(String name) {
