@@ -1,0 +1,51 @@
+package dev.countersign.stack;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.sun.net.httpserver.HttpServer;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.util.Base64;
+import tools.jackson.databind.JsonNode;
+
+/** An upstream that answers with the token that it was sent. */
+final class Mirror implements AutoCloseable {
+    private final HttpServer server;
+
+    Mirror() throws IOException {
+        server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        server.createContext("/", exchange -> {
+            byte[] token = exchange.getRequestHeaders()
+                    .getFirst("Authorization")
+                    .substring("Bearer ".length())
+                    .getBytes(UTF_8);
+            exchange.sendResponseHeaders(200, token.length);
+            try (var body = exchange.getResponseBody()) {
+                body.write(token);
+            }
+        });
+        server.start();
+    }
+
+    static JsonNode header(String token) {
+        return part(token, 0);
+    }
+
+    static JsonNode claims(String token) {
+        return part(token, 1);
+    }
+
+    private static JsonNode part(String token, int index) {
+        return Api.JSON.readTree(Base64.getUrlDecoder().decode(token.split("\\.", -1)[index]));
+    }
+
+    URI uri() {
+        return LoneGateway.loopback(server.getAddress().getPort());
+    }
+
+    @Override
+    public void close() {
+        server.stop(0);
+    }
+}
