@@ -1,15 +1,18 @@
 package dev.countersign.auth.revocations;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.countersign.auth.database.Database;
 import dev.countersign.service.Caller;
+import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import io.swagger.v3.oas.annotations.Hidden;
 import java.util.List;
 import java.util.UUID;
 import org.springframework.http.MediaType;
+import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.core.publisher.Flux;
@@ -32,7 +35,7 @@ final class FeedController {
     }
 
     @GetMapping(path = "/internal/revocations", produces = MediaType.APPLICATION_NDJSON_VALUE)
-    Flux<FeedLine> feed(Caller caller) {
+    Mono<Void> feed(Caller caller, ServerHttpResponse response) {
         if (!caller.idp().equals(GATEWAY)) {
             throw new Refusal(Code.ISSUER_NOT_ALLOWED, "Only a gateway may read the revocation feed.");
         }
@@ -40,9 +43,17 @@ final class FeedController {
                 .orElseThrow(() -> new Refusal(
                         Code.SERVICE_UNAVAILABLE, "This replica is not listening to its database. Try again shortly."));
         // Once the answer has begun, ending it is the only way to report a failure; the gateway then reconnects.
-        return broadcast
+        Flux<FeedLine> feed = broadcast
                 .after(snapshot())
                 .switchOnFirst((first, lines) -> first.hasValue() ? lines.onErrorComplete() : lines);
+        response.getHeaders().setContentType(MediaType.APPLICATION_NDJSON);
+        return response.writeAndFlushWith(
+                feed.map(line -> Mono.just(response.bufferFactory().wrap(encode(line)))));
+    }
+
+    /** Spring's encoder writes to pooled buffers, and loses the first if the reader hangs up before it is sent. */
+    private static byte[] encode(FeedLine line) {
+        return (new String(Json.write(line), UTF_8) + "\n").getBytes(UTF_8);
     }
 
     /** In pages, so that a slow reader holds neither a connection nor the whole table. */
