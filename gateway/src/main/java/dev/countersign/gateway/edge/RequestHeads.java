@@ -61,9 +61,27 @@ public final class RequestHeads extends ChannelInboundHandlerAdapter {
 
     /** Adds the watch to an HTTP/1.1 connection. */
     public static void guard(ChannelPipeline pipeline, Duration timeout) {
-        if (pipeline.get(NettyPipeline.HttpCodec) == null) {
+        if (pipeline.get(NettyPipeline.HttpCodec) != null) {
+            watch(pipeline, timeout);
             return;
         }
+        if (pipeline.get(NettyPipeline.SslHandler) == null) {
+            return;
+        }
+        // With HTTP/2 on offer, the codec is there only once TLS has chosen the protocol.
+        pipeline.addAfter(NettyPipeline.SslHandler, "countersign.alpn", new ChannelInboundHandlerAdapter() {
+            @Override
+            public void channelRead(ChannelHandlerContext context, Object bytes) {
+                if (pipeline.get(NettyPipeline.HttpTrafficHandler) != null) {
+                    watch(pipeline, timeout);
+                }
+                context.fireChannelRead(bytes);
+                pipeline.remove(this);
+            }
+        });
+    }
+
+    private static void watch(ChannelPipeline pipeline, Duration timeout) {
         RequestHeads heads = new RequestHeads(timeout);
         pipeline.addAfter(NettyPipeline.HttpCodec, "countersign.heads", heads);
         ChannelHandlerContext afterCodec = pipeline.context(heads);
@@ -103,9 +121,10 @@ public final class RequestHeads extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         decoded++;
+        // On any message: after an upgrade, what took several reads was a WebSocket frame.
+        cancelDeadline();
         if (message instanceof HttpRequest head && !givenUp) {
             awaitingHead = false;
-            cancelDeadline();
             Fault fault = faultOf(head);
             if (fault != null) {
                 giveUp(context, fault, head.headers().get(HttpHeaderNames.ORIGIN));
@@ -127,6 +146,9 @@ public final class RequestHeads extends ChannelInboundHandlerAdapter {
         // A service may read "get" as GET, which the routes' methods would not have matched.
         if (head.method().name().chars().anyMatch(Character::isLowerCase)) {
             return Fault.SYNTAX;
+        }
+        if (head.headers().getAll(HttpHeaderNames.HOST).size() > 1) {
+            return Fault.HOST;
         }
         String host = head.headers().get(HttpHeaderNames.HOST, goodHost);
         if (!host.equals(goodHost) && !Client.isHost(host)) {
