@@ -90,6 +90,7 @@ final class AnswerRelay implements GatewayFilter {
         if (length != null && Long.parseLong(length) <= SMALL_BODY_BYTES) {
             return response.writeWith(upstream.inbound()
                     .receive()
+                    .doOnNext(chunk -> call.moved())
                     .reduceWith(() -> Unpooled.buffer(Integer.parseInt(length)), ByteBuf::writeBytes)
                     .map(buffers::wrap));
         }

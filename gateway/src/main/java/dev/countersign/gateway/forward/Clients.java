@@ -16,7 +16,8 @@ final class Clients {
     private final Map<EventLoop, HttpClient> byLoop = new ConcurrentHashMap<>();
 
     Clients(HttpClient shared) {
-        this.shared = shared.option(ChannelOption.SO_KEEPALIVE, true);
+        this.shared = shared.option(ChannelOption.SO_KEEPALIVE, true)
+                .doOnChannelInit((observer, channel, address) -> AnswerHeads.watch(channel.pipeline()));
         this.shared.warmup().block();
     }
 
