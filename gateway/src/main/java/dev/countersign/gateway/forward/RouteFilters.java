@@ -7,9 +7,8 @@ import dev.countersign.gateway.settings.RouteSettings;
 import dev.countersign.gateway.settings.SettingsException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
-import java.util.TreeSet;
-import java.util.stream.Collectors;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -40,13 +39,13 @@ final class RouteFilters {
     private final AdaptCachedBodyGlobalFilter cache = new AdaptCachedBodyGlobalFilter();
     private final ConfigurationService arguments = Arguments.binder();
     private final GatewayProperties properties = new GatewayProperties();
-    private final List<GatewayFilterFactory<?>> factories;
+    private final Map<String, GatewayFilterFactory<?>> factories = new TreeMap<>();
 
     RouteFilters(Environment environment, ServerCodecConfigurer codecs) {
         Binder settings = Binder.get(environment);
         settings.bind(GatewayProperties.PREFIX + ".default-filters", Bindable.listOf(FilterDefinition.class))
                 .ifBound(properties::setDefaultFilters);
-        this.factories = FilterFactories.all(settings, codecs, cache);
+        FilterFactories.all(settings, codecs, cache).forEach(factory -> factories.put(factory.name(), factory));
     }
 
     Route build(RouteSettings route) {
@@ -54,22 +53,28 @@ final class RouteFilters {
         definition.setId(route.name());
         definition.setUri(route.upstreams().get(0));
         definition.setFilters(route.filters());
-        Set<String> known =
-                factories.stream().map(GatewayFilterFactory::name).collect(Collectors.toCollection(TreeSet::new));
-        List<String> names = Stream.concat(properties.getDefaultFilters().stream(), route.filters().stream())
-                .map(filter -> String.valueOf(filter.getName()))
-                .toList();
-        for (String name : names) {
-            if (!known.contains(name)) {
+        List<String> names = new ArrayList<>();
+        for (FilterDefinition filter : Stream.concat(properties.getDefaultFilters().stream(), route.filters().stream())
+                .toList()) {
+            String name = String.valueOf(filter.getName());
+            GatewayFilterFactory<?> factory = factories.get(name);
+            if (factory == null) {
                 throw new SettingsException(
                         route.key() + ".filters",
                         "there is no filter named " + name
-                                + "; in a [list], put quotes around an entry with a comma. Choose from " + known);
+                                + "; in a [list], put quotes around an entry with a comma. Choose from "
+                                + factories.keySet());
             }
+            Arguments.checkShortForm(route.key() + ".filters", name, factory, filter.getArgs());
+            names.add(name);
         }
         try {
             return requireNonNull(new RouteDefinitionRouteLocator(
-                            () -> Flux.just(definition), List.of(), List.copyOf(factories), properties, arguments)
+                            () -> Flux.just(definition),
+                            List.of(),
+                            List.copyOf(factories.values()),
+                            properties,
+                            arguments)
                     .getRoutes()
                     .blockFirst());
         } catch (RuntimeException wrong) {

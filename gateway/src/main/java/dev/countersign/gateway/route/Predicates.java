@@ -68,6 +68,7 @@ final class Predicates {
                         "there is no predicate named " + definition.getName() + "; choose from " + factories.keySet()
                                 + ". In a [list], put quotes around an entry with a comma");
             }
+            Arguments.checkShortForm(route.key() + ".predicates", factory.name(), factory, definition.getArgs());
             try {
                 all = all.and(bind(factory, definition, route.name()));
             } catch (RuntimeException wrong) {
