@@ -1,0 +1,129 @@
+package dev.countersign.gateway;
+
+import static dev.countersign.gateway.Eventually.eventually;
+
+import ch.qos.logback.classic.LoggerContext;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.classic.spi.ThrowableProxyUtil;
+import ch.qos.logback.core.AppenderBase;
+import java.security.SecureRandom;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.slf4j.LoggerFactory;
+import org.springframework.boot.SpringApplication;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.http.client.ReactorResourceFactory;
+import reactor.netty.http.HttpResources;
+import tools.jackson.databind.JsonNode;
+
+/** A real gateway in this JVM, on free loopback ports, with a clock that tests can move. */
+final class Gateway implements AutoCloseable {
+    static final String PUBLIC_KEYS = "/.well-known/countersign/jwks.json";
+    static final String SECRET = newSecret();
+
+    final MovableClock clock = new MovableClock();
+    private final List<String> log = new CopyOnWriteArrayList<>();
+    private final ConfigurableApplicationContext context;
+    private final AppenderBase<ILoggingEvent> appender = new AppenderBase<>() {
+        @Override
+        protected void append(ILoggingEvent event) {
+            String trace =
+                    event.getThrowableProxy() == null ? "" : ThrowableProxyUtil.asString(event.getThrowableProxy());
+            log.add(event.getLevel() + " " + event.getFormattedMessage() + trace + "\n");
+        }
+    };
+
+    /** Starts on the YAML, whose placeholders are the values given and {@code secret}. Returns once it is ready. */
+    Gateway(String yaml, Map<String, ?> values) {
+        Map<String, Object> defaults = new HashMap<>(Map.of("secret", SECRET, "countersign.limits.drain-time", "0s"));
+        values.forEach((name, value) -> defaults.put(name, value.toString()));
+        SpringApplication application = new SpringApplication(GatewayConfiguration.class);
+        application.setDefaultProperties(defaults);
+        application.setRegisterShutdownHook(false);
+        application.addInitializers(starting -> {
+            starting.getBeanFactory().registerSingleton("movableClock", clock);
+            starting.getBeanFactory().registerSingleton("lastingEventLoops", lastingEventLoops());
+            LoggerContext logging = (LoggerContext) LoggerFactory.getILoggerFactory();
+            appender.setContext(logging);
+            appender.start();
+            logging.getLogger("ROOT").addAppender(appender);
+        });
+        context = application.run(
+                "--spring.config.import=file:" + Scratch.file("gateway.yml", yaml),
+                "--server.address=127.0.0.1",
+                "--server.port=0",
+                "--logging.threshold.console=error");
+        eventually(() -> management("/actuator/health/readiness").send().assertStatus(200));
+    }
+
+    /** Spring would end the JVM's shared event loops with the first gateway that closes. */
+    private static ReactorResourceFactory lastingEventLoops() {
+        ReactorResourceFactory resources = new ReactorResourceFactory();
+        resources.setUseGlobalResources(false);
+        resources.setLoopResources(HttpResources.get());
+        resources.setConnectionProvider(HttpResources.get());
+        return resources;
+    }
+
+    static String newSecret() {
+        return Base64.getEncoder().encodeToString(SecureRandom.getSeed(32));
+    }
+
+    int port() {
+        return context.getEnvironment().getRequiredProperty("local.server.port", Integer.class);
+    }
+
+    Request get(String target) {
+        return request("GET", target);
+    }
+
+    Request request(String method, String target) {
+        return new Request(port(), method, target);
+    }
+
+    Request management(String target) {
+        return management("GET", target);
+    }
+
+    Request management(String method, String target) {
+        return new Request(
+                context.getEnvironment().getRequiredProperty("local.management.port", Integer.class), method, target);
+    }
+
+    JsonNode health(String component) {
+        return management("/actuator/health/" + component).send().json();
+    }
+
+    /** The sum of the Prometheus series with this name and these labels. */
+    double metric(String name, String... labels) {
+        return management("/actuator/prometheus")
+                .send()
+                .body()
+                .lines()
+                .filter(line -> line.startsWith(name + "{") || line.startsWith(name + " "))
+                .filter(line ->
+                        Arrays.stream(labels).allMatch(label -> line.contains(label.replace("=", "=\"") + "\"")))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .sum();
+    }
+
+    /** The internal token of a request that a service got, verified with the keys that this gateway publishes. */
+    Countersigned tokenOf(Server.Seen request) {
+        return Countersigned.verified(
+                request.header("Authorization"), get(PUBLIC_KEYS).send().json());
+    }
+
+    String log() {
+        return String.join("", log);
+    }
+
+    @Override
+    public void close() {
+        context.close();
+        appender.stop();
+    }
+}

@@ -1,0 +1,154 @@
+package dev.countersign.gateway;
+
+import static dev.countersign.gateway.Eventually.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.params.provider.Arguments.arguments;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** The jar, as users run it. */
+class PackagedGatewayIT {
+    @AutoClose
+    static final Issuer acme = new Issuer(Signer.RSA);
+
+    @AutoClose
+    static final Server service = new Server();
+
+    private static final String YAML = """
+            countersign:
+              secrets: ["${COUNTERSIGN_SECRET}"]
+              issuers:
+                acme: {issuer: "%s", audiences: [api]}
+              routes:
+                books:
+                  path: /books/**
+                  uri: ${BOOKS}
+            """.formatted(acme);
+
+    private final Path output = Scratch.file("output", "");
+    private Process process;
+
+    @AfterEach
+    void stop() throws InterruptedException {
+        process.destroyForcibly().waitFor();
+    }
+
+    private void java(String input, String... arguments) throws IOException {
+        List<String> command = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-XX:TieredStopAtLevel=1",
+                "-jar",
+                "target/countersign-gateway.jar"));
+        command.addAll(List.of(arguments));
+        ProcessBuilder builder = new ProcessBuilder(command)
+                .redirectInput(Scratch.file("input", input).toFile())
+                .redirectErrorStream(true)
+                .redirectOutput(output.toFile());
+        builder.environment()
+                .keySet()
+                .removeIf(name -> name.matches("JAVA_TOOL_OPTIONS|JDK_JAVA_OPTIONS|_JAVA_OPTIONS"));
+        builder.environment()
+                .putAll(Map.of(
+                        "COUNTERSIGN_SECRET",
+                        Gateway.SECRET,
+                        "BOOKS",
+                        service.toString(),
+                        "SERVER_ADDRESS",
+                        "127.0.0.1",
+                        "SERVER_PORT",
+                        "0"));
+        process = builder.start();
+    }
+
+    private void gateway(String yaml) throws IOException {
+        java("", "--spring.config.import=file:" + Scratch.file("gateway.yml", yaml));
+    }
+
+    private String outputAfterExit(int status) throws IOException, InterruptedException {
+        assertThat(process.waitFor(2, TimeUnit.MINUTES)).as("it ends by itself").isTrue();
+        String text = Files.readString(output);
+        assertThat(process.exitValue()).as(text).isEqualTo(status);
+        return text;
+    }
+
+    @ParameterizedTest
+    @CsvSource({"api, 0, ", "other, 1, audience_mismatch"})
+    void explainWritesItsAnswerAndNothingElse(String audience, int status, String code) throws Exception {
+        java(
+                acme.token().with("aud", audience).text() + "\n",
+                "explain",
+                "--config",
+                Scratch.file("gateway.yml", YAML).toString(),
+                "--request",
+                "GET /books",
+                "--json");
+
+        JsonNode answer = JsonMapper.shared().readTree(outputAfterExit(status));
+
+        assertThat(answer.get("accepted").asBoolean()).isEqualTo(status == 0);
+        assertThat(answer.get("code").stringValue()).isEqualTo(code);
+    }
+
+    @Test
+    void explainExitsWithTwoOnAWrongCall() throws Exception {
+        java("", "explain");
+
+        assertThat(outputAfterExit(2)).contains("--config");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            '      role: ADMIN'                | countersign.routes.books.role: there is no such key; did you mean roles?
+            '      filters: [RequestSize=1KB]' | countersign.routes.books.filters: RequestSize has no short form
+            '     roles: [ADMIN]'              | not valid YAML at line 9
+            """)
+    void aWrongConfigurationStopsTheStartWithoutAStackTrace(String line, String message) throws Exception {
+        gateway(YAML + line);
+
+        assertThat(outputAfterExit(1)).contains(message).doesNotContain("\tat ", Gateway.SECRET);
+    }
+
+    @Test
+    void runsAloneAndLogsJson() throws Exception {
+        gateway(YAML + "logging.structured.format.console: ecs");
+        Pattern started = Pattern.compile("Netty started on port (\\d+)");
+        eventually(() -> assertThat(Files.readString(output)).containsPattern(started));
+        int port = Integer.parseInt(started.matcher(Files.readString(output))
+                .results()
+                .findFirst()
+                .orElseThrow()
+                .group(1));
+
+        new Request(port, "GET", "/books").bearer(acme.token()).send().assertStatus(200);
+        String id = new Request(port, "GET", "/books")
+                .bearer(acme.token().unsigned())
+                .send()
+                .assertStatus(401)
+                .header("X-Request-Id");
+
+        eventually(() -> assertThat(Files.readString(output)).contains(id));
+        process.destroy();
+        assertThat(outputAfterExit(143)
+                        .lines()
+                        .filter(line -> !line.startsWith("WARNING: "))
+                        .map(JsonMapper.shared()::readTree))
+                .anySatisfy(line -> assertThat(Stream.of("code", "route", "issuer", "requestId")
+                                .map(field -> line.path(field).asString()))
+                        .containsExactly("algorithm_not_allowed", "books", "acme", id));
+    }
+}

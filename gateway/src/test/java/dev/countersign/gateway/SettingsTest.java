@@ -1,0 +1,318 @@
+package dev.countersign.gateway;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import dev.countersign.gateway.route.RouteTable;
+import dev.countersign.gateway.settings.OwnKeys;
+import dev.countersign.gateway.settings.Settings;
+import dev.countersign.gateway.settings.SettingsException;
+import dev.countersign.gateway.settings.SettingsFailureAnalyzer;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.env.YamlPropertySourceLoader;
+import org.springframework.core.env.StandardEnvironment;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.core.io.ByteArrayResource;
+
+/** Configuration as people write it is read; a wrong one is refused with its key and the fix. */
+class SettingsTest {
+    private static final String ISSUER = "issuer: acme, audiences: api, jwks-uri: 'http://127.0.0.1:1/keys'";
+    private static final String ROUTE = "path: /orders/**, uri: 'http://127.0.0.1:1'";
+
+    private static String yaml(String issuer, String route, String more) {
+        return "countersign:\n  issuers:\n    acme: {%s}\n  routes:\n    my-orders: {%s}\n  %s\n"
+                .formatted(issuer, route, more);
+    }
+
+    private static StandardEnvironment environment(byte[] yaml, Map<String, Object> variables) throws IOException {
+        StandardEnvironment environment = new StandardEnvironment();
+        environment
+                .getPropertySources()
+                .replace("systemEnvironment", new SystemEnvironmentPropertySource("systemEnvironment", variables));
+        new YamlPropertySourceLoader()
+                .load("file", new ByteArrayResource(yaml))
+                .forEach(environment.getPropertySources()::addLast);
+        return environment;
+    }
+
+    /** Reads and checks; nothing is fetched. */
+    private static Settings read(String yaml, Map<String, Object> variables) throws IOException {
+        Settings settings = Settings.read(environment(yaml.getBytes(UTF_8), variables));
+        var unused = new RouteTable(settings.routes());
+        return settings;
+    }
+
+    private static String complaint(String yaml) {
+        Throwable failure = catchThrowable(() -> read(yaml, Map.of()));
+        assertThat(failure).as("a refusal of%n%s", yaml).isNotNull();
+        return SettingsFailureAnalyzer.describe(failure);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            role: ADMIN                              | role: there is no such key; did you mean roles?
+            roles: []                                | roles: it is empty
+            roles: null                              | roles: it is empty
+            roles: ['']                              | roles[0]: it is empty
+            roles: '${UNSET}'                        | roles: it refers to UNSET
+            roles: {ADMIN: true}                     | roles: it takes a plain value
+            scopes: ' , '                            | scopes: it is empty
+            issuers: []                              | issuers: it is empty
+            issuers: [acne]                          | issuers: there is no issuer named acne
+            access: private                          | access: it must be authenticated, optional or public
+            access: public, roles: ADMIN             | roles: it protects nothing
+            access: optional, scopes: read           | scopes: it protects nothing
+            methods: [GET, PSOT]                     | methods: PSOT is not a method
+            timeout: 30                              | timeout: it must be a duration with its unit
+            timeout: soon                            | timeout: it must be a duration
+            timeout: 99999999999999999d              | timeout: it must be a duration
+            rate-limit: 100                          | rate-limit: it needs keys under it
+            rate-limit: {requests: 100}              | rate-limit.per: it is missing
+            rate-limit: {requests: 0, per: 1s}       | rate-limit.requests: it must be a whole number
+            rate-limit: {request: 1, per: 1s}        | rate-limit.request: there is no such key
+            token: {cookies: session}                | token.cookies: there is no such key
+            token: {header: Cookie}                  | token.header: it must be a header of its own
+            health-path: health                      | health-path: it must be a path
+            predicates: [Hots=a.example]             | predicates: there is no predicate named Hots
+            predicates: [Header=X-A, b]              | predicates: there is no predicate named b
+            predicates: 'Header=X-A, a{1,3}'         | predicates: Header takes only [header, regexp]
+            predicates: [After=yesterday]            | predicates: the arguments of After are wrong
+            """)
+    void aWrongRoute(String keys, String message) {
+        assertThat(complaint(yaml(ISSUER, ROUTE + ", " + keys, "")))
+                .startsWith("countersign.routes.my-orders." + message);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "localhost:9000",
+                "http://host/api",
+                "lb://orders",
+                "http://user:hunter2@host",
+                "http://host:99999",
+                "http://host:0"
+            })
+    void aWrongUpstream(String address) {
+        assertThat(complaint(yaml(ISSUER, "path: /, uri: '" + address + "'", "")))
+                .startsWith("countersign.routes.my-orders.uri: an address must be like")
+                .doesNotContain("hunter2");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            audiences: api                                                        | .issuer: it is missing
+            issuer: 'https://a.example'                                           | .audiences: it is missing
+            issuer: 'https://a.example', audience: api                            | .audience: there is no such key; did you mean audiences?
+            issuer: 'https://a.example', require: {}                              | .require: it needs names with values
+            issuer: 'https://countersign.internal', audiences: api                | .issuer: https://countersign.internal is already
+            issuer: 'http://a.example', audiences: api                            | .issuer: "http://a.example" is plain http
+            issuer: a, audiences: api                                             | .issuer: it is no address
+            issuer: a, audiences: api, jwks-uri: 'http://127.0.0.1.a.example/k'   | .jwks-uri: "http://127.0.0.1.a.example/k" is plain http
+            issuer: a, audiences: api, secret: hunter2                            | .secret: it is too weak
+            issuer: a, audiences: api, key-file: /no/such.pem                     | .key-file: there is no file
+            @, secret: x                                                          | : set only one of
+            @, algorithms: [none]                                                 | .algorithms: none is unknown
+            @, algorithms: [HS256]                                                | .algorithms: HS256 is unknown, or
+            @, allow-insecure-http: maybe                                         | .allow-insecure-http: it must be true or false
+            @, key-refresh: 2d                                                    | .key-max-age: it must be longer
+            @, subject-prefix: '@gate'                                            | .subject-prefix: its subjects could be mistaken
+            @, revocations: {audience: a}                                         | .revocations.uri: it is missing
+            @, clock-skew: 6m, revocations: {uri: 'https://a.example'}            | .clock-skew: with revocations it may be 5m
+            """)
+    void aWrongIssuer(String keys, String message) {
+        assertThat(complaint(yaml(keys.replaceFirst("^@", ISSUER), ROUTE, "")))
+                .startsWith("countersign.issuers.acme" + message)
+                .doesNotContain("hunter2");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            roles: [ADMIN]                                         | countersign.roles: there is no such key
+            secret: hunter2                                        | countersign.secret: there is no such key; did you mean secrets?
+            `  roles: [ADMIN]`                                     | countersign.routes.roles: it needs keys under it
+            `  twin: {path: '/orders/{*a}', uri: 'http://h'}`      | route my-orders takes the same requests
+            `  My_Orders: {path: /other, uri: 'http://h'}`         | differ only by letter case or dashes
+            `  other: {path: orders, uri: 'http://h'}`             | other.path: orders must start with a slash
+            `  other: {path: '/{a', uri: 'http://h'}`              | other.path: /{a is not a path pattern
+            internal: {type: jwt}                                  | internal.type: it must be at+jwt or JWT
+            cors: {allowed-origins: [app.example]}                 | app.example is not an origin
+            cors: {allowed-origins: '*', allow-credentials: true}  | allow-credentials: with the origin *
+            trusted-proxies: [proxy.example]                       | proxy.example is not an IP address
+            trusted-proxies: [10.0.0.0/33]                         | 10.0.0.0/33 is not an IP address
+            limits: {token-size: big}                              | token-size: it must be a size
+            limits: {token-size: 99999999999GB}                    | token-size: it must be a size
+            redis: {uri: 'redis://:hunter2 @h'}                    | redis.uri: it is not a valid address
+            docs: {apis: {a: '//a.example'}}                       | docs.apis.a: it must be a path on this gateway
+            secrets: [hunter2                                      | not valid YAML at line
+            secrets: *hunter2                                      | not valid YAML at line 6
+            routes: {}                                             | duplicate key routes
+            """)
+    void anythingElseThatIsWrong(String line, String message) {
+        assertThat(complaint(yaml(ISSUER, ROUTE, line))).contains(message).doesNotContain("hunter2");
+    }
+
+    @Test
+    void onlyOneIssuerMayHaveAnEmptyPrefix() {
+        assertThat(complaint("""
+                countersign.issuers:
+                  one: {issuer: "https://one.example", audiences: api, subject-prefix: ""}
+                  two: {issuer: "https://two.example", audiences: api, subject-prefix: ""}
+                """)).startsWith("countersign.issuers.two.subject-prefix");
+    }
+
+    @Test
+    void aPlainSpringRouteIsCheckedLikeOurOwn() {
+        String plain = "spring.cloud.gateway.server.webflux.routes: [{%s uri: 'http://h'}]";
+
+        assertThat(complaint(yaml(ISSUER, ROUTE, "") + "\n" + plain.formatted("")))
+                .contains("routes[0].id: it is missing");
+        assertThat(complaint(plain.formatted("id: a,"))).startsWith("countersign.issuers: there is none");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            cors: {allowed-origins: a://b}                  | There is no default secret
+            secrets: ${COUNTERSIGN_SECRET}                  | refers to COUNTERSIGN_SECRET, which is not set
+            secrets: hunter22                               | has 6 bytes and needs at least 32
+            secrets: hunter2!                               | is not base64
+            secret-file: /no/such                           | secret-file: there is no file
+            internal: {key-file: a, key-period: 1h}         | key-period: keys from a file do not rotate
+            """)
+    void aWrongSecret(String line, String message) throws IOException {
+        StandardEnvironment environment = environment(yaml(ISSUER, ROUTE, line).getBytes(UTF_8), Map.of());
+
+        assertThatThrownBy(() ->
+                        OwnKeys.open(environment, Settings.read(environment).internal(), Clock.systemUTC()))
+                .isInstanceOf(SettingsException.class)
+                .hasMessageContaining(message)
+                .hasMessageNotContaining("hunter2");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "roles: [A, B]",
+                "roles: 'A, B'",
+                "roles: [A, '${SECOND}']",
+                "roles: '${BOTH}'",
+                "Roles: [' A ', B]"
+            })
+    void aListMayBeWrittenInSeveralWays(String roles) throws IOException {
+        Settings settings = read(yaml(ISSUER, ROUTE + ", " + roles, ""), Map.of("SECOND", "B\n", "BOTH", "A,B"));
+
+        assertThat(settings.routes().get(0).rule().roles()).containsExactly("A", "B");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
+    void aFileMayComeFromWindows(String encoding) throws IOException {
+        byte[] file = ("\uFEFF"
+                        + yaml(ISSUER, ROUTE + ", roles: Geschäftsführung", "").replace("\n", "\r\n"))
+                .getBytes(Charset.forName(encoding));
+
+        assertThat(Settings.read(environment(file, Map.of()))
+                        .routes()
+                        .get(0)
+                        .rule()
+                        .roles())
+                .containsExactly("Geschäftsführung");
+    }
+
+    @Test
+    void emptyMeansNoneWhereNoneGrantsNothing() throws IOException {
+        Settings settings = read(
+                yaml(
+                        ISSUER + ", copy-claims: [], roles-claim: []",
+                        ROUTE + ", filters: []",
+                        "cors: {allowed-origins: []}\n  trusted-proxies: ${PROXIES:}\n  redis: {uri: '${REDIS:}'}"),
+                Map.of());
+
+        assertThat(settings.cors().origins()).isEmpty();
+        assertThat(settings.trustedProxies()).isEmpty();
+        assertThat(settings.redis()).isNull();
+    }
+
+    @Test
+    void plainHttpForKeysHasToBeAllowedByName() throws IOException {
+        assertThat(read(
+                                yaml(
+                                        "issuer: 'http://a.example', audiences: api, allow-insecure-http: true",
+                                        ROUTE,
+                                        ""),
+                                Map.of())
+                        .issuers())
+                .hasSize(1);
+    }
+
+    @Test
+    void variablesReplaceAndAddToTheFile() throws IOException {
+        Settings settings = read(
+                yaml(ISSUER, ROUTE + ", roles: [A, B]", ""),
+                Map.of(
+                        "COUNTERSIGN_ROUTES_MY_ORDERS_ROLES_0", "C",
+                        "COUNTERSIGN_ROUTES_MYORDERS_RATE_LIMIT_REQUESTS", "5",
+                        "COUNTERSIGN_ROUTES_MYORDERS_RATELIMIT_PER", "1m",
+                        "COUNTERSIGN_ROUTES_STOCK_PATH", "/stock",
+                        "COUNTERSIGN_ROUTES_STOCK_URI", "http://stock_service:80",
+                        "COUNTERSIGN_ADMIN_EMAIL", "another program's"));
+
+        assertThat(settings.routes()).extracting(route -> route.name()).containsExactly("my-orders", "stock");
+        assertThat(settings.routes().get(0).rule().roles()).containsExactly("C");
+        assertThat(settings.routes().get(0).rateLimit().per()).hasMinutes(1);
+    }
+
+    @Test
+    void aMisspeltVariableIsNamed() {
+        assertThatThrownBy(() -> read(yaml(ISSUER, ROUTE, ""), Map.of("COUNTERSIGN_ROUTES_MY_ORDERS_ROLE", "A")))
+                .hasMessageStartingWith("COUNTERSIGN_ROUTES_MY_ORDERS_ROLE: there is no such key");
+    }
+
+    @Test
+    void aVariableThatAPlaceholderNamesIsNoKey() throws IOException {
+        Settings settings = read(
+                yaml(ISSUER, ROUTE, "redis: {uri: 'redis://:${COUNTERSIGN_REDIS_PASSWORD}@h'}"),
+                Map.of("COUNTERSIGN_REDIS_PASSWORD", "p"));
+
+        assertThat(settings.redis()).hasToString("redis://:p@h");
+    }
+
+    /** The keys that a level knows are those that its complaint about an unknown one lists. */
+    @Test
+    void theManualHasEveryKey() {
+        String page = Manual.page("configuration.md") + Manual.page("limits.md");
+        for (String level : List.of(
+                "",
+                "internal.",
+                "limits.",
+                "cors.",
+                "redis.",
+                "docs.",
+                "issuers.acme.",
+                "issuers.acme.revocations.",
+                "routes.my-orders.",
+                "routes.my-orders.token.",
+                "routes.my-orders.rate-limit.")) {
+            String known = complaint(yaml(ISSUER, ROUTE, level + "zzz: 1")).split("Known here: ", 2)[1];
+
+            assertThat(known.split(", ", -1))
+                    .allSatisfy(key -> assertThat(page).containsPattern("[`.]" + key + "[`.]"));
+        }
+    }
+
+    @Test
+    void theManualsSampleIsValid() throws IOException {
+        assertThat(read(Manual.yamlBlocks("configuration.md").get(0), Map.of()).routes())
+                .isNotEmpty();
+    }
+}

@@ -1,0 +1,207 @@
+package dev.countersign.gateway;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.netty.handler.ssl.SslContextBuilder;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.math.BigInteger;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Date;
+import java.util.Map;
+import java.util.UUID;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+import org.bouncycastle.asn1.x500.X500Name;
+import org.bouncycastle.asn1.x509.Extension;
+import org.bouncycastle.asn1.x509.GeneralName;
+import org.bouncycastle.asn1.x509.GeneralNames;
+import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
+import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
+import org.bouncycastle.operator.OperatorCreationException;
+import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import reactor.core.publisher.Mono;
+
+/** TLS at the front and to services, through Spring's SSL bundles. */
+class TlsTest {
+    private static final Signer KEY = Signer.P256;
+    private static final X509Certificate CERTIFICATE = selfSigned(KEY, "127.0.0.1");
+    private static final X509Certificate MISNAMED = selfSigned(KEY, "192.0.2.1");
+
+    @AutoClose
+    static final Server service = serving(KEY, CERTIFICATE);
+
+    @AutoClose
+    static final Server misnamed = serving(KEY, MISNAMED);
+
+    @AutoClose
+    static final Server stranger = stranger();
+
+    @AutoClose
+    static final Gateway gateway = new Gateway(
+            """
+            server: {ssl.bundle: front, http2.enabled: true}
+            management.server.ssl.enabled: false
+            spring:
+              ssl.bundle.pem:
+                front.keystore: {certificate: "file:${certificate}", private-key: "file:${key}"}
+                services.truststore.certificate: file:${trusted}
+              cloud.gateway.server.webflux.httpclient.ssl.ssl-bundle: services
+            countersign:
+              secrets: ${secret}
+              issuers:
+                acme: {issuer: acme, audiences: api, key-file: "${certificate}"}
+              routes:
+                good: {path: /**, uri: "https://127.0.0.1:${service}"}
+                misnamed: {path: /misnamed, uri: "https://127.0.0.1:${misnamed}"}
+                stranger: {path: /stranger, uri: "https://127.0.0.1:${stranger}"}
+            """,
+            Map.of(
+                    "service",
+                    service.port(),
+                    "misnamed",
+                    misnamed.port(),
+                    "stranger",
+                    stranger.port(),
+                    "certificate",
+                    Scratch.file("certificate.pem", pem(CERTIFICATE)),
+                    "key",
+                    Scratch.file("key.pem", KEY.privatePem()),
+                    "trusted",
+                    Scratch.file("trusted.pem", pem(CERTIFICATE) + pem(MISNAMED))));
+
+    private static final String TOKEN = new Token("acme", KEY).text();
+
+    private static X509Certificate selfSigned(Signer key, String address) {
+        X500Name name = new X500Name("CN=" + UUID.randomUUID());
+        Instant now = Instant.now();
+        try {
+            return new JcaX509CertificateConverter()
+                    .getCertificate(new JcaX509v3CertificateBuilder(
+                                    name,
+                                    BigInteger.ONE,
+                                    Date.from(now.minusSeconds(60)),
+                                    Date.from(now.plusSeconds(3600)),
+                                    name,
+                                    key.pair().getPublic())
+                            .addExtension(
+                                    Extension.subjectAlternativeName,
+                                    false,
+                                    new GeneralNames(new GeneralName(GeneralName.iPAddress, address)))
+                            .build(new JcaContentSignerBuilder("SHA256withECDSA")
+                                    .build(key.pair().getPrivate())));
+        } catch (IOException | GeneralSecurityException | OperatorCreationException failure) {
+            throw new AssertionError(failure);
+        }
+    }
+
+    private static String pem(X509Certificate certificate) {
+        try {
+            return Signer.pem("CERTIFICATE", certificate.getEncoded());
+        } catch (GeneralSecurityException failure) {
+            throw new AssertionError(failure);
+        }
+    }
+
+    private static Server serving(Signer key, X509Certificate certificate) {
+        return new Server(server -> server.secure(tls -> {
+            try {
+                tls.sslContext(SslContextBuilder.forServer(key.pair().getPrivate(), certificate)
+                        .build());
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        }));
+    }
+
+    private static Server stranger() {
+        Signer key = Signer.p256("stranger");
+        return serving(key, selfSigned(key, "127.0.0.1"));
+    }
+
+    private static SSLContext trusting() throws GeneralSecurityException, IOException {
+        KeyStore store = KeyStore.getInstance("PKCS12");
+        store.load(null, null);
+        store.setCertificateEntry("gateway", CERTIFICATE);
+        TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
+        trust.init(store);
+        SSLContext tls = SSLContext.getInstance("TLS");
+        tls.init(null, trust.getTrustManagers(), null);
+        return tls;
+    }
+
+    @Test
+    void bothHopsAreEncrypted() throws Exception {
+        Answer answer = gateway.get("/").over(trusting()).bearer(TOKEN).send().assertStatus(200);
+
+        assertThat(answer.header("Strict-Transport-Security")).isEqualTo("max-age=31536000");
+        assertThat(service.last().header("X-Forwarded-Proto")).isEqualTo("https");
+    }
+
+    @Test
+    void aServiceWithTheWrongCertificateGetsNoToken() throws Exception {
+        gateway.get("/stranger").over(trusting()).bearer(TOKEN).send().assertRefused(502, "upstream_unavailable");
+        gateway.get("/misnamed").over(trusting()).bearer(TOKEN).send().assertRefused(502, "upstream_unavailable");
+
+        assertThat(stranger.seen).isEmpty();
+        assertThat(misnamed.seen).isEmpty();
+    }
+
+    @Test
+    void aWebSocketIsEncryptedOnBothHopsToo() throws Exception {
+        service.on(
+                "/socket",
+                (request, response) -> response.sendWebsocket((in, out) -> out.sendString(Mono.just("hello"))));
+        try (Wire wire = gateway.get("/socket")
+                .over(trusting())
+                .bearer(TOKEN)
+                .headers(StreamsTest.HANDSHAKE.toArray(String[]::new))
+                .open()) {
+            wire.head().assertStatus(101);
+
+            assertThat(wire.rest()).contains("hello");
+        }
+    }
+
+    @Test
+    void unreadableRequestsGetAProblemOverTlsToo() throws Exception {
+        gateway.get("/")
+                .over(trusting())
+                .header("X-Large", "x".repeat(33 << 10))
+                .send()
+                .assertRefused(413, "too_large");
+        gateway.request("delete", "/").over(trusting()).bearer(TOKEN).send().assertRefused(400, "invalid_request");
+    }
+
+    @Test
+    void http2TakesTheSamePath() throws Exception {
+        HttpClient client = HttpClient.newBuilder().sslContext(trusting()).build();
+        HttpRequest.Builder request = HttpRequest.newBuilder(
+                        URI.create("https://127.0.0.1:" + gateway.port() + "/two?a=%2B"))
+                .timeout(Duration.ofSeconds(30));
+        assertThat(client.send(request.build(), HttpResponse.BodyHandlers.ofString())
+                        .statusCode())
+                .isEqualTo(401);
+
+        request.header("Authorization", "Bearer " + TOKEN)
+                .POST(HttpRequest.BodyPublishers.ofInputStream(() -> new ByteArrayInputStream("body".getBytes(UTF_8))));
+        HttpResponse<String> answer = client.send(request.build(), HttpResponse.BodyHandlers.ofString());
+
+        assertThat(answer.version()).isEqualTo(HttpClient.Version.HTTP_2);
+        assertThat(answer.body()).isEqualTo("ok");
+        assertThat(service.last().body()).isEqualTo("body");
+        assertThat(service.last().target()).isEqualTo("/two?a=%2B");
+    }
+}
