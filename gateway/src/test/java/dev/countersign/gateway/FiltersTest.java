@@ -208,6 +208,24 @@ class FiltersTest {
     }
 
     @Test
+    void retryHoldsABodyOfOneMegabyteAndNoMore() {
+        String megabyte = "a".repeat(1 << 20);
+
+        Answer refused = gateway.request("POST", "/retry/big")
+                .bearer(TOKEN)
+                .body(megabyte + "a")
+                .send();
+
+        assertThat(refused.assertStatus(413).body()).contains("too_large");
+        assertThat(service.seen).isEmpty();
+        gateway.request("POST", "/retry/big")
+                .bearer(TOKEN)
+                .body(megabyte)
+                .send()
+                .assertStatus(200);
+    }
+
+    @Test
     void whenRetriesRunOutTheLastAnswerIsPassedOn() {
         service.on("/retry/never", (request, response) -> response.status(500).sendString(Mono.just("still broken")));
 

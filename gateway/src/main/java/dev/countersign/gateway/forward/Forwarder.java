@@ -43,7 +43,8 @@ public final class Forwarder implements AutoCloseable {
             ServerCodecConfigurer codecs) {
         this.outgoing = new OutgoingRequests(settings.routes());
         this.answerHeaders = answerHeaders;
-        RouteFilters filters = new RouteFilters(environment, codecs);
+        RouteFilters filters =
+                new RouteFilters(environment, codecs, settings.limits().heldBodySize());
         Clients clients = new Clients(client);
         for (RouteSettings route : settings.routes()) {
             Replicas upstream = replicas.computeIfAbsent(
@@ -51,7 +52,7 @@ public final class Forwarder implements AutoCloseable {
                     shared -> new Replicas(route.upstreams(), route.healthPath(), client));
             Route built = filters.build(route);
             GatewayFilterChain chain = new Sender(upstream, clients, answerHeaders);
-            List<GatewayFilter> sorted = filters.inOrder(built);
+            List<GatewayFilter> sorted = filters.inOrder(route, built);
             for (int i = sorted.size() - 1; i >= 0; i--) {
                 GatewayFilter filter = sorted.get(i);
                 GatewayFilterChain rest = chain;

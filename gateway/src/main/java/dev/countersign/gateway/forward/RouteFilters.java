@@ -8,6 +8,7 @@ import dev.countersign.gateway.settings.SettingsException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.Bindable;
@@ -36,12 +37,16 @@ import reactor.core.publisher.Mono;
 
 /** Has Spring Cloud Gateway make a route's filters, and puts among them those that they rely on. */
 final class RouteFilters {
+    private static final Set<String> HOLDING_THE_BODY = Set.of("Retry", "CacheRequestBody");
+
     private final AdaptCachedBodyGlobalFilter cache = new AdaptCachedBodyGlobalFilter();
     private final ConfigurationService arguments = Arguments.binder();
     private final GatewayProperties properties = new GatewayProperties();
     private final Map<String, GatewayFilterFactory<?>> factories = new TreeMap<>();
+    private final int heldBodySize;
 
-    RouteFilters(Environment environment, ServerCodecConfigurer codecs) {
+    RouteFilters(Environment environment, ServerCodecConfigurer codecs, int heldBodySize) {
+        this.heldBodySize = heldBodySize;
         Binder settings = Binder.get(environment);
         settings.bind(GatewayProperties.PREFIX + ".default-filters", Bindable.listOf(FilterDefinition.class))
                 .ifBound(properties::setDefaultFilters);
@@ -54,8 +59,7 @@ final class RouteFilters {
         definition.setUri(route.upstreams().get(0));
         definition.setFilters(route.filters());
         List<String> names = new ArrayList<>();
-        for (FilterDefinition filter : Stream.concat(properties.getDefaultFilters().stream(), route.filters().stream())
-                .toList()) {
+        for (FilterDefinition filter : definitions(route)) {
             String name = String.valueOf(filter.getName());
             GatewayFilterFactory<?> factory = factories.get(name);
             if (factory == null) {
@@ -85,7 +89,12 @@ final class RouteFilters {
         }
     }
 
-    List<GatewayFilter> inOrder(Route route) {
+    private List<FilterDefinition> definitions(RouteSettings route) {
+        return Stream.concat(properties.getDefaultFilters().stream(), route.filters().stream())
+                .toList();
+    }
+
+    List<GatewayFilter> inOrder(RouteSettings settings, Route route) {
         List<GatewayFilter> filters = new ArrayList<>();
         filters.add(new OrderedGatewayFilter(new AnswerRelay(), NettyWriteResponseFilter.WRITE_RESPONSE_FILTER_ORDER));
         if (!route.getFilters().isEmpty()) {
@@ -95,6 +104,9 @@ final class RouteFilters {
             filters.add(new OrderedGatewayFilter(
                     RouteFilters::forgetUrl, RouteToRequestUrlFilter.ROUTE_TO_URL_FILTER_ORDER));
             filters.addAll(route.getFilters());
+        }
+        if (definitions(settings).stream().anyMatch(filter -> HOLDING_THE_BODY.contains(filter.getName()))) {
+            filters.add(new OrderedGatewayFilter(new HeldBodyLimit(heldBodySize), cache.getOrder() - 1));
         }
         AnnotationAwareOrderComparator.sort(filters);
         return filters;

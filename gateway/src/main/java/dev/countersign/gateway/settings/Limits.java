@@ -7,18 +7,26 @@ public record Limits(
         int tokenSize,
         int keySetSize,
         int cacheSize,
+        int heldBodySize,
         Duration keyFetchTimeout,
         Duration headerTimeout,
         Duration drainTime) {
 
     static Limits read(Section section) {
         section.withKeys(
-                "token-size", "key-set-size", "cache-size", "key-fetch-timeout", "header-timeout", "drain-time");
+                "token-size",
+                "key-set-size",
+                "cache-size",
+                "held-body-size",
+                "key-fetch-timeout",
+                "header-timeout",
+                "drain-time");
         Duration least = Duration.ofMillis(100);
         return new Limits(
                 section.at("token-size").bytes(16 << 10),
                 section.at("key-set-size").bytes(1 << 20),
                 section.at("cache-size").bytes(16 << 20),
+                section.at("held-body-size").bytes(1 << 20),
                 section.at("key-fetch-timeout").duration(Duration.ofSeconds(5), least),
                 section.at("header-timeout").duration(Duration.ofSeconds(10), least),
                 section.at("drain-time").duration(Duration.ofSeconds(1), Duration.ZERO));
