@@ -15,8 +15,8 @@ spring:
     properties:
       connectTimeout: PT3S
       tcpKeepAlive: true
-      # The best plan depends on the size of the library and on the words sought, so plans are not reused.
-      options: plan_cache_mode=force_custom_plan;jit=off;statement_timeout=15s;idle_in_transaction_session_timeout=60s
+      # Racing imports rely on read committed. The best plan depends on the library and the words sought, so none is reused.
+      options: default_transaction_isolation=read committed;plan_cache_mode=force_custom_plan;jit=off;statement_timeout=15s;idle_in_transaction_session_timeout=60s
     pool:
       initial-size: 2
       max-size: 10

@@ -136,6 +136,18 @@ class FaultsTest extends RunningService {
     }
 
     @Test
+    void connectionsThatDiedInARestartFailNoLaterRequest() throws IOException {
+        String book = ada.add(BOOK);
+        atOnce(20, i -> ada.get(book));
+
+        TestDatabase.stop();
+        TestDatabase.start();
+
+        assertThat(atOnce(20, i -> ada.send("PATCH", book, "{pages: 1}").status()))
+                .containsOnly(200);
+    }
+
+    @Test
     void metricsAreOnTheManagementPortOnly() {
         ada.get(ada.add(BOOK));
 
