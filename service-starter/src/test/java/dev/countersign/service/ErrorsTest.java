@@ -19,6 +19,7 @@ import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.MediaType;
 import org.springframework.test.web.reactive.server.WebTestClient.RequestHeadersSpec;
+import reactor.core.publisher.Flux;
 
 @ExtendWith(OutputCaptureExtension.class)
 class ErrorsTest extends OnRealPorts {
@@ -103,7 +104,11 @@ class ErrorsTest extends OnRealPorts {
                 .expectStatus()
                 .isOk();
         problem(post("/notes", title + " ".repeat(1 << 20)), 413, "too_large");
-        problem(post("/tree", title + " ".repeat(5 << 20)), 413, "too_large");
+        var chunked = Flux.just(title, " ".repeat(5 << 20)).map(text -> text.getBytes(UTF_8));
+        problem(
+                ada.post().uri("/tree").contentType(MediaType.APPLICATION_JSON).body(chunked, byte[].class),
+                413,
+                "too_large");
         problem(post("/stream", "[\"" + "a".repeat(2 << 20) + "\"]"), 413, "too_large");
         problem(form("a=" + "b".repeat(1 << 20)), 413, "too_large");
 
@@ -135,12 +140,15 @@ class ErrorsTest extends OnRealPorts {
                 .contains("application/problem+json", "invalid_request");
     }
 
-    @Test
-    void aBodyThatStopsArrivingIsGivenUp() throws IOException {
+    @ParameterizedTest
+    @CsvSource({"100, 408, request_timeout", "1073741824, 413, too_large"})
+    void aBodyThatNeverArrivesIsNotWaitedFor(int declared, int status, String code, CapturedOutput log)
+            throws IOException {
         assertThat(raw("POST /notes HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer " + gateway.token(ADA)
-                        + "\r\nContent-Type: application/json\r\nContent-Length: 100\r\n\r\n{"))
-                .startsWith("HTTP/1.1 408")
-                .contains("request_timeout");
+                        + "\r\nContent-Type: application/json\r\nContent-Length: " + declared + "\r\n\r\n{"))
+                .startsWith("HTTP/1.1 " + status)
+                .contains(code);
+        assertThat(log.getAll()).doesNotContain("onErrorDropped");
     }
 
     @Test

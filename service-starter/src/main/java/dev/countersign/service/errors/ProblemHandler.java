@@ -74,6 +74,9 @@ public final class ProblemHandler implements WebExceptionHandler, Ordered {
             headers.putAll(withHeaders.getHeaders());
         }
         problem.headers().forEach(headers::set);
+        if (refusal.code() == Code.REQUEST_TIMEOUT) {
+            headers.setConnection("close");
+        }
         byte[] body = problem.body();
         headers.setContentLength(body.length);
         response.setStatusCode(HttpStatusCode.valueOf(problem.status()));

@@ -4,7 +4,6 @@ import dev.countersign.service.Caller;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.FieldError;
 import dev.countersign.tokens.problem.Refusal;
-import io.netty.handler.timeout.ReadTimeoutException;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -41,9 +40,6 @@ final class Refusals {
         if (causes.stream().anyMatch(DataBufferLimitException.class::isInstance)) {
             return of(Code.TOO_LARGE);
         }
-        if (error instanceof ReadTimeoutException) {
-            return of(Code.REQUEST_TIMEOUT);
-        }
         List<FieldError> fields = WrongFields.of(error, causes);
         return fields.isEmpty() ? of(Code.forStatus(status(error))) : Refusal.invalid(fields);
     }
@@ -66,7 +62,7 @@ final class Refusals {
                     case NOT_FOUND -> "There is nothing at this path.";
                     case METHOD_NOT_ALLOWED -> "This path does not take this method. Allow lists those that it does.";
                     case NOT_ACCEPTABLE -> "This endpoint has no answer of a type that the Accept header allows.";
-                    case REQUEST_TIMEOUT -> "The request's body stopped arriving. Send it again.";
+                    case REQUEST_TIMEOUT -> "The request took too long to arrive. Send it again.";
                     case VERSION_CONFLICT -> "This has changed since you read it. Read it again.";
                     case TOO_LARGE -> "The request's body is larger than this endpoint accepts.";
                     case UNSUPPORTED_MEDIA_TYPE ->

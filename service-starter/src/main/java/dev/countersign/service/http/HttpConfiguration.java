@@ -25,8 +25,9 @@ public final class HttpConfiguration {
     }
 
     @Bean
-    HttpHandlerDecoratorFactory countersignBodyOnHeap() {
-        return handler -> (request, response) -> handler.handle(new BodyOnHeap(request), response);
+    HttpHandlerDecoratorFactory countersignBodyOnHeap(ServiceSettings settings) {
+        return handler ->
+                (request, response) -> handler.handle(new BodyOnHeap(request, settings.bodyTimeout()), response);
     }
 
     @Bean
@@ -45,10 +46,9 @@ public final class HttpConfiguration {
     }
 
     @Bean
-    NettyServerCustomizer countersignServerLimits(
-            ServiceSettings settings, ProblemHandler problems, ConnectionDrain drain) {
+    NettyServerCustomizer countersignServerLimits(ProblemHandler problems, ConnectionDrain drain) {
         UnreadableRequests unreadable = new UnreadableRequests(problems);
-        return server -> server.readTimeout(settings.bodyTimeout()).doOnChannelInit((observer, channel, address) -> {
+        return server -> server.doOnChannelInit((observer, channel, address) -> {
             if (channel.pipeline().get(NettyPipeline.HttpCodec) != null) {
                 channel.pipeline()
                         .addAfter(NettyPipeline.HttpCodec, "countersign.unreadable", unreadable)

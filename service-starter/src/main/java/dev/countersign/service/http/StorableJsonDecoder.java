@@ -9,11 +9,16 @@ import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.codec.DecodingException;
+import org.springframework.core.codec.Hints;
 import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DataBufferLimitException;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import org.springframework.http.codec.json.JacksonJsonDecoder;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.util.MimeType;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
@@ -22,9 +27,33 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** Refuses JSON with text that cannot be stored. It looks at the document, so the type it is read as does not matter. */
 final class StorableJsonDecoder extends JacksonJsonDecoder {
+    private static final String DECLARED_LENGTH = StorableJsonDecoder.class.getName() + ".declaredLength";
 
     StorableJsonDecoder(JsonMapper mapper) {
         super(mapper);
+    }
+
+    @Override
+    public Map<String, Object> getDecodeHints(
+            ResolvableType actualType, ResolvableType type, ServerHttpRequest request, ServerHttpResponse response) {
+        return Hints.merge(
+                super.getDecodeHints(actualType, type, request, response),
+                DECLARED_LENGTH,
+                request.getHeaders().getContentLength());
+    }
+
+    /** A body that says that it is too large is refused without waiting for it. */
+    @Override
+    public Mono<Object> decodeToMono(
+            Publisher<DataBuffer> input,
+            ResolvableType type,
+            @Nullable MimeType mimeType,
+            @Nullable Map<String, Object> hints) {
+        int limit = getMaxInMemorySize();
+        if (limit >= 0 && hints != null && hints.get(DECLARED_LENGTH) instanceof Long length && length > limit) {
+            return Mono.error(new DataBufferLimitException("Content-Length is over " + limit));
+        }
+        return super.decodeToMono(input, type, mimeType, hints);
     }
 
     @Override
