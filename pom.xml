@@ -29,6 +29,7 @@
     <module>auth-service</module>
     <module>book-service</module>
     <module>local-stack</module>
+    <module>peer-tests</module>
   </modules>
 
   <properties>
