@@ -32,7 +32,7 @@ public final class Benchmarks implements Callable<Integer> {
     private int tokens = 1_000_000;
 
     @Option(names = "--jvm-options", description = "For every JVM that is measured.")
-    private String jvmOptions = "-Xmx256m";
+    private String jvmOptions = "-Xmx256m -XX:+UseSerialGC";
 
     @Option(names = "--gateway-options", description = "JVM options for our gateway alone, such as a profiler's.")
     private String gatewayOptions = "";
@@ -60,14 +60,25 @@ public final class Benchmarks implements Callable<Integer> {
         Method method = new Method(rounds, seconds, warmUp, tokens, words(jvmOptions), words(gatewayOptions));
         try (Lab lab = new Lab(method)) {
             System.out.printf("%s%n%s%n", Machine.describe(), method.describe());
+            int status = 0;
             for (Scenario scenario : scenarios.isEmpty() ? Scenario.DEFAULT : EnumSet.copyOf(scenarios)) {
-                scenario.run(lab);
+                try {
+                    scenario.run(lab);
+                } catch (Failure | StackFailure failure) {
+                    // The other scenarios are still worth their minutes.
+                    status = failed("The scenario " + scenario, failure);
+                    lab.stopContenders();
+                }
             }
-            return 0;
+            return status;
         } catch (Failure | StackFailure failure) {
-            System.err.println("The run failed. " + failure.getMessage() + " Logs are in " + Lab.FOLDER + ".");
-            return 1;
+            return failed("The run", failure);
         }
+    }
+
+    private static int failed(String what, RuntimeException failure) {
+        Report.line("%n%s FAILED. %s Logs are in %s.", what, String.valueOf(failure.getMessage()), Lab.FOLDER);
+        return 1;
     }
 
     private static List<String> words(String options) {

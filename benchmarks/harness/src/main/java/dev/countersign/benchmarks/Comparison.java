@@ -20,12 +20,14 @@ final class Comparison {
         baseline = contenders[0];
         for (Contender contender : contenders) {
             lab.get(contender).prepareFor(kind, work);
+            lab.get(contender).settle();
             rounds.put(contender, new ArrayList<>());
         }
         List<Contender> order = new ArrayList<>(List.of(contenders));
         for (int number = 1; number <= lab.method.rounds(); number++) {
             for (Contender contender : order) {
                 Round round = work.on(lab.get(contender), lab.method.seconds());
+                lab.get(contender).settle();
                 of(contender).add(round);
                 System.err.printf("%s, round %d: %s %,.0f/s%n", kind, number, contender, round.rate());
             }

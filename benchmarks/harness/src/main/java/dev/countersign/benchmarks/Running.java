@@ -4,11 +4,13 @@ import dev.countersign.benchmarks.Machine.Cores;
 import dev.countersign.stack.Peer;
 import java.net.URI;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import reactor.core.publisher.Mono;
 
 /** A contender's process, and what it has been sent so far. */
 final class Running {
@@ -49,6 +51,17 @@ final class Running {
             }
         }
         Cores.PROXY.pin(process.pid());
+    }
+
+    /** Waits, up to 2 s, for compilers and collectors to finish, or they would run in the next contender's round. */
+    void settle() {
+        for (int look = 0; look < 20; look++) {
+            Duration before = Machine.cpuTime(process.pid());
+            Mono.delay(Duration.ofMillis(100)).block();
+            if (Machine.cpuTime(process.pid()).minus(before).toMillis() <= 10) {
+                return;
+            }
+        }
     }
 
     Supplier<Round> start(Load load, int seconds) {

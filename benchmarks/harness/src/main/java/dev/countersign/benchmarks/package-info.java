@@ -1,4 +1,4 @@
-/** Measures on loopback. A wrong answer, a broken connection or a contender that lets a forged token by ends the run. */
+/** Measures on loopback. A wrong answer, a broken connection or a contender that lets a forged token by is a failure. */
 @NullMarked
 package dev.countersign.benchmarks;
 
