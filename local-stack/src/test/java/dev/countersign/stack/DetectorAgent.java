@@ -1,0 +1,140 @@
+package dev.countersign.stack;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.lang.instrument.Instrumentation;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
+import java.util.concurrent.locks.ReentrantLock;
+import reactor.blockhound.BlockHound;
+
+/**
+ * A Java agent that puts BlockHound into a packaged jar and takes orders from {@link Detectors} through a file. It
+ * reaches Netty by reflection, because Netty may live in the jar's own class loader.
+ */
+public final class DetectorAgent {
+    static final String BLOCKED = "BLOCKED: ";
+    static final String REPORT = "report";
+    static final String BLOCK = "block";
+    static final String LEAK = "leak";
+
+    private final Queue<Throwable> blockingCalls = new ConcurrentLinkedQueue<>();
+    private final ClassLoader application;
+
+    private DetectorAgent(ClassLoader application) {
+        this.application = application;
+    }
+
+    public static void premain(String orderFile, Instrumentation instrumentation) {
+        Thread main = Thread.currentThread();
+        Thread thread = new Thread(() -> {
+            try {
+                // In a nested jar, Netty comes into sight when Spring Boot's launcher sets the jar's class loader.
+                while (main.getContextClassLoader().getResource("io/netty/buffer/ByteBuf.class") == null) {
+                    Thread.sleep(5);
+                }
+                new DetectorAgent(main.getContextClassLoader()).run(instrumentation, Path.of(orderFile));
+            } catch (IOException | ReflectiveOperationException | InterruptedException e) {
+                throw new IllegalStateException(e);
+            }
+        });
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    private void run(Instrumentation instrumentation, Path orderFile)
+            throws IOException, ReflectiveOperationException, InterruptedException {
+        // There BlockHound finds the rules of Reactor, Netty and Spring.
+        Thread.currentThread().setContextClassLoader(application);
+        BlockHound.builder()
+                .loadIntegrations()
+                .with(instrumentation)
+                // SecureRandom reads /dev/urandom, which looks like a file but never waits.
+                .allowBlockingCallsInside("sun.security.provider.NativePRNG$RandomIO", "implNextBytes")
+                // Recorded and not thrown, so that no error handler can swallow it.
+                .blockingMethodCallback(method -> blockingCalls.add(new Throwable(method.toString())))
+                .install();
+        blockingCalls.clear();
+        Runtime.getRuntime().addShutdownHook(new Thread(this::printBlockingCalls));
+        while (true) {
+            String order = Files.exists(orderFile) ? Files.readString(orderFile) : "";
+            switch (order) {
+                case BLOCK -> blockAnEventLoop();
+                case LEAK -> allocate();
+                case REPORT -> reportLeaks();
+                default -> Thread.sleep(100);
+            }
+            printBlockingCalls();
+            if (!order.isEmpty()) {
+                Files.delete(orderFile);
+            }
+        }
+    }
+
+    private void printBlockingCalls() {
+        for (Throwable call = blockingCalls.poll(); call != null; call = blockingCalls.poll()) {
+            if (!isContentionInALibrary(call.getStackTrace())) {
+                StringWriter trace = new StringWriter();
+                call.printStackTrace(new PrintWriter(trace));
+                System.out.print(BLOCKED + trace);
+            }
+        }
+    }
+
+    /**
+     * Libraries guard their caches with a ReentrantLock where they once said synchronized, and two event loops meet
+     * there by chance. Waiting for such a lock in our own code is still reported.
+     */
+    private static boolean isContentionInALibrary(StackTraceElement[] frames) {
+        for (int i = 0; i < frames.length - 1; i++) {
+            if (frames[i].getClassName().equals(ReentrantLock.class.getName())) {
+                return !frames[i + 1].getClassName().startsWith("dev.countersign.");
+            }
+        }
+        return false;
+    }
+
+    /** Netty notices a leak once the buffer has been collected and another is allocated. */
+    private void reportLeaks() throws ReflectiveOperationException, InterruptedException {
+        String level = type("io.netty.util.ResourceLeakDetector")
+                .getMethod("getLevel")
+                .invoke(null)
+                .toString();
+        if (!level.equals("PARANOID")) {
+            System.out.println("LEAK: detection is only " + level);
+        }
+        System.gc();
+        Thread.sleep(100);
+        type("io.netty.util.ReferenceCounted").getMethod("release").invoke(allocate());
+    }
+
+    private Object allocate() throws ReflectiveOperationException {
+        Class<?> allocator = type("io.netty.buffer.ByteBufAllocator");
+        return allocator
+                .getMethod("directBuffer")
+                .invoke(allocator.getField("DEFAULT").get(null));
+    }
+
+    private void blockAnEventLoop() throws ReflectiveOperationException {
+        Object resources =
+                type("reactor.netty.http.HttpResources").getMethod("get").invoke(null);
+        Executor eventLoops = (Executor) type("reactor.netty.resources.LoopResources")
+                .getMethod("onServer", boolean.class)
+                .invoke(resources, true);
+        eventLoops.execute(() -> {
+            try {
+                Thread.sleep(1);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+        });
+    }
+
+    private Class<?> type(String name) throws ClassNotFoundException {
+        return application.loadClass(name);
+    }
+}

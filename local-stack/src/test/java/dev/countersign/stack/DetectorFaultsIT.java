@@ -1,0 +1,25 @@
+package dev.countersign.stack;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** A silent detector means something only if it can speak. */
+class DetectorFaultsIT extends FaultScenario {
+    @Test
+    void everyProgramReportsABlockedEventLoopAndALeakedBuffer() {
+        assertThat(detectors.newFindings(stack.instances())).isEmpty();
+
+        detectors.order(DetectorAgent.BLOCK, stack.instances());
+        detectors.order(DetectorAgent.LEAK, stack.instances());
+        load.runOn();
+
+        for (Instance instance : stack.instances()) {
+            assertThat(detectors.newFindings(List.of(instance)))
+                    .satisfiesExactlyInAnyOrder(
+                            blocked -> assertThat(blocked).contains(DetectorAgent.BLOCKED, "Thread.sleep"),
+                            leaked -> assertThat(leaked).contains("LEAK: ByteBuf.release()", "DetectorAgent"));
+        }
+    }
+}
