@@ -1,0 +1,302 @@
+package dev.countersign.stack;
+
+import static dev.countersign.stack.Eventually.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.URI;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The main job as a person does it, with ./run itself. The later chapters stop the stack and start it again. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+class RunIT {
+    private final int port = Ports.freeBlock(10);
+    private final String address = "http://localhost:" + port;
+    private final Api gateway = Api.at(URI.create("http://127.0.0.1:" + port));
+    private Path folder;
+    private String dataDirectory = "my data";
+    private Shell run;
+    private Person ada;
+
+    @BeforeAll
+    void adaRegistersLogsInAndAddsABook(@TempDir Path temporary) throws IOException {
+        folder = temporary;
+        Files.writeString(folder.resolve("more, and more.yml"), "countersign: {issuers: {" + Partner.ISSUER + "}}");
+        start();
+        ada = Person.register(gateway);
+        gateway.as(ada).addBook("The Dispossessed").expect(201);
+    }
+
+    @AfterAll
+    void stop() {
+        run.close();
+    }
+
+    @Test
+    @Order(1)
+    void onlyAdaSeesHerBook() {
+        assertAdaHasHerAccountAndBook();
+        gateway.get("/books").expectProblem(401, "token_missing");
+        assertThat(gateway.as(Person.register(gateway))
+                        .get("/books")
+                        .expect(200)
+                        .each("title"))
+                .isEmpty();
+    }
+
+    @Test
+    @Order(1)
+    void theServicesRefuseHerOwnToken() {
+        for (Program service : List.of(Program.AUTH, Program.BOOKS)) {
+            Api direct = Api.at(URI.create("http://127.0.0.1:" + (port + service.portOffset)));
+            direct.as(ada)
+                    .get(service == Program.AUTH ? "/accounts/me" : "/books")
+                    .expect(401);
+        }
+    }
+
+    @Test
+    @Order(1)
+    void noRouteLeadsToTheFeedOrToManagement() {
+        for (String path : List.of("/internal/revocations", "/actuator/health", "/actuator/prometheus")) {
+            gateway.as(ada).get(path).expectProblem(404, "not_found");
+        }
+    }
+
+    @Test
+    @Order(1)
+    void theMadeUpAdministratorAdministersAndAdaDoesNot() {
+        String hint = run.output().replaceAll("(?s).*First administrator: ([^\n]*).*", "$1");
+        String[] emailAndFile = hint.split(", password in ", 2);
+        Person admin = Person.logIn(gateway, emailAndFile[0], Shell.read(Path.of(emailAndFile[1])));
+
+        assertThat(gateway.as(admin).get("/admin/accounts").expect(200).each("email"))
+                .contains(ada.email());
+        gateway.as(ada).get("/admin/accounts").expectProblem(403, "role_missing");
+    }
+
+    @Test
+    @Order(1)
+    void anAddedIssuerGetsBooksAndNothingElse() {
+        Api outsider = gateway.bearing(Partner.token(Map.of("roles", List.of("ADMIN"))));
+
+        outsider.addBook("Lavinia").expect(201);
+        assertThat(outsider.get("/books").each("title")).containsExactly("Lavinia");
+        for (String path : List.of("/admin/accounts", "/accounts/me", "/auth/sessions")) {
+            outsider.get(path).expectProblem(403, "issuer_not_allowed");
+        }
+    }
+
+    @Test
+    @Order(1)
+    void everyOperationOfTheReferenceHasARoute() {
+        for (String document : List.of("/openapi/accounts", "/openapi/books")) {
+            var paths = gateway.get(document).expect(200).json().path("paths").properties();
+            assertThat(paths).isNotEmpty();
+            paths.forEach(path -> path.getValue().propertyNames().forEach(method -> {
+                Answer answer = gateway.send(
+                        method.toUpperCase(Locale.ROOT),
+                        path.getKey().replaceAll("\\{[^}]*}", "1"),
+                        BodyPublishers.noBody());
+                assertThat(answer.status()).as("%s %s", method, path.getKey()).isIn(400, 401, 415);
+            }));
+        }
+    }
+
+    @Test
+    @Order(2)
+    void theCurlLinesOfTheReadmeAndOfTheWelcomeWork() {
+        assumeTrue(Shell.isInstalled("curl"), "curl is not installed");
+        String readme = Manual.commands("README.md", "curl").replace("http://localhost:8080", address);
+        String welcome = run.output().replaceAll("(?s).*list your books:(.*)API reference.*", "$1");
+
+        assertThat(Shell.script(folder, Map.of(), readme)).containsPattern("\"items\":\\[\\{.*\"title\"");
+        assertThat(Shell.script(folder, Map.of(), welcome.replace("ada@", "grace@")))
+                .contains("\"items\":[]");
+    }
+
+    @Test
+    @Order(3)
+    void noSecretIsOnACommandLineOrInALog() throws IOException {
+        Path data = folder.resolve(dataDirectory);
+        String commandLines = processes().stream()
+                .flatMap(process -> process.info().commandLine().stream())
+                .toList()
+                .toString();
+        String visible = commandLines + run.output() + contents(data.resolve("logs"));
+
+        assertThat(commandLines).contains("countersign-gateway.jar");
+        assertThat(contents(data.resolve("secrets"))).hasSize(6).noneMatch(visible::contains);
+        assertThat(List.of(Person.PASSWORD, ada.accessToken(), ada.refreshToken()))
+                .noneMatch(visible::contains);
+    }
+
+    @Test
+    @Order(3)
+    void aSecondRunOnTheSameDataGetsOneLine() {
+        String output = launch(Ports.freeBlock(10), dataDirectory).expectExit(1);
+
+        assertThat(ownLines(output)).singleElement().asString().startsWith("Countersign is already running on");
+        assertAdaHasHerAccountAndBook();
+    }
+
+    @Test
+    @Order(3)
+    void aTakenPortGetsOneLine() throws IOException {
+        int first = Ports.freeBlock(10);
+        try (ServerSocket taken = new ServerSocket(first + 3, 1, InetAddress.getLoopbackAddress())) {
+            assertThat(ownLines(launch(first, "other data").expectExit(1)))
+                    .singleElement()
+                    .asString()
+                    .startsWith("Port " + taken.getLocalPort() + " (for book-service) is in use.");
+        }
+    }
+
+    @Test
+    @Order(4)
+    void aPublicAccountRouteAllows120AMinute() {
+        Api client = gateway.with("Content-Type", "application/json");
+        int allowed = 0;
+        Answer answer = client.post("/auth/password-reset");
+        while (answer.status() == 400 && allowed < 1000) {
+            allowed++;
+            answer = client.post("/auth/password-reset");
+        }
+
+        assertThat(answer.expectProblem(429, "rate_limited").header("Retry-After"))
+                .isNotEmpty();
+        // One went to the test of the reference, and the allowance refills while this runs.
+        assertThat(allowed).isGreaterThanOrEqualTo(119);
+    }
+
+    @Test
+    @Order(5)
+    void aServiceThatDiesIsA502UntilItHasBeenStartedAgain() {
+        processes().stream()
+                .filter(process -> Processes.runsWith(process.pid(), "countersign-book-service.jar"))
+                .forEach(ProcessHandle::destroyForcibly);
+
+        eventually(() -> gateway.as(ada).get("/books").expectProblem(502, "upstream_unavailable"));
+        eventually(() -> assertThat(run.output()).contains("book-service is up again"));
+        eventually(this::assertAdaHasHerAccountAndBook);
+    }
+
+    @Test
+    @Order(6)
+    void stoppingLeavesNoProcessAndACopyOfTheDataIsABackup() {
+        List<ProcessHandle> processes = processes();
+        run.close();
+        assertThat(run.output()).contains("Countersign has stopped.");
+        assertGone(processes);
+
+        Shell.script(folder, Map.of(), "cp -Rp 'my data' restored; rm -r 'my data'");
+        dataDirectory = "restored";
+        start();
+
+        assertThat(run.output()).doesNotContain("Building");
+        assertAdaHasHerAccountAndBook();
+        ada = ada.refreshed(gateway);
+    }
+
+    @Test
+    @Order(7)
+    void startsAfterKill9OfEverything() {
+        // Frozen first, so that the launcher can neither stop its children in good order nor start them again.
+        Processes.signal(run.process().pid(), "STOP");
+        processes().forEach(ProcessHandle::destroyForcibly);
+        run.process().destroyForcibly().onExit().join();
+
+        start();
+
+        assertAdaHasHerAccountAndBook();
+    }
+
+    @Test
+    @Order(8)
+    void startsAtOnceAfterKill9OfTheLauncher() {
+        List<ProcessHandle> orphans = processes();
+        run.process().destroyForcibly().onExit().join();
+
+        start();
+
+        assertGone(orphans);
+        assertAdaHasHerAccountAndBook();
+        ada.inAnotherSession(gateway);
+    }
+
+    @Test
+    @Order(9)
+    void nothingOutlivesAKilledLauncher() {
+        List<ProcessHandle> orphans = processes();
+        run.process().destroyForcibly();
+
+        assertGone(orphans);
+        eventually(() -> assertThat(IntStream.range(port, port + 10)).allMatch(Ports::isFree));
+    }
+
+    private void assertAdaHasHerAccountAndBook() {
+        assertThat(gateway.as(ada).get("/accounts/me").expect(200).text("email"))
+                .isEqualTo(ada.email());
+        assertThat(gateway.as(ada).get("/books").expect(200).each("title")).containsExactly("The Dispossessed");
+    }
+
+    private void start() {
+        run = launch(port, dataDirectory);
+        eventually(() -> assertThat(
+                        run.output().contains("Ctrl-C") || !run.process().isAlive())
+                .isTrue());
+        assertThat(run.output()).contains("\nCountersign is ready at " + address + "\n");
+    }
+
+    private Shell launch(int firstPort, String data) {
+        return Shell.start(
+                folder,
+                Map.of("JAVA_TOOL_OPTIONS", String.join(" ", Replicas.QUICK_START)),
+                List.of(
+                        Project.file("run"),
+                        "--port",
+                        firstPort,
+                        "--data-dir",
+                        data,
+                        "--config",
+                        "more, and more.yml"));
+    }
+
+    private List<ProcessHandle> processes() {
+        return run.process().descendants().toList();
+    }
+
+    private static void assertGone(List<ProcessHandle> processes) {
+        assertThat(processes).hasSizeGreaterThanOrEqualTo(4);
+        eventually(() -> assertThat(processes).noneMatch(process -> Processes.runsWith(process.pid(), "")));
+    }
+
+    private static List<String> ownLines(String output) {
+        return output.lines().filter(line -> !line.startsWith("Picked up ")).toList();
+    }
+
+    private static List<String> contents(Path directory) throws IOException {
+        try (Stream<Path> files = Files.walk(directory)) {
+            return files.filter(Files::isRegularFile).map(Shell::read).toList();
+        }
+    }
+}
