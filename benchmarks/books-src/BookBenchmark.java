@@ -41,12 +41,14 @@ final class BookBenchmark {
 
     public static void main(String[] args) {
         Locale.setDefault(Locale.ROOT);
-        ((Logger) LoggerFactory.getLogger("ROOT"))
-                .setLevel(Level.WARN);
+        ((Logger) LoggerFactory.getLogger("ROOT")).setLevel(Level.WARN);
         try (TestGateway gateway = TestGateway.start("book-service");
                 Stack stack = Stack.in(Path.of(args[0]))
                         .only(Program.BOOKS)
-                        .environment(Program.BOOKS, "COUNTERSIGN_SERVICE_GATEWAY_URI", gateway.uri().toString())
+                        .environment(
+                                Program.BOOKS,
+                                "COUNTERSIGN_SERVICE_GATEWAY_URI",
+                                gateway.uri().toString())
                         .jvmOptions("-Xmx256m", "-XX:+ExitOnOutOfMemoryError")
                         .start()) {
             new BookBenchmark(stack, gateway).run();
@@ -77,7 +79,8 @@ final class BookBenchmark {
         importsAtOnce(file);
 
         fillTable(reader);
-        System.out.printf("| **With %,d books in the table** | | |%n", Long.parseLong(sql("SELECT count(*) FROM books")));
+        System.out.printf(
+                "| **With %,d books in the table** | | |%n", Long.parseLong(sql("SELECT count(*) FROM books")));
         Client.Timed export = reader.get("/books/export");
         require(export.body().lines().count() == LIBRARY + 1, "The export is incomplete");
         row("Export 100,000 books", seconds(export.millis() / 1_000), "");
@@ -149,11 +152,15 @@ final class BookBenchmark {
         queries.put("a sign, absent", "%");
         queries.forEach((kind, query) -> {
             String search = "/books?q=" + URLEncoder.encode(query, StandardCharsets.UTF_8);
-            List<String> paths = SORTS.stream().map(sort -> search + "&sort=" + sort).toList();
+            List<String> paths =
+                    SORTS.stream().map(sort -> search + "&sort=" + sort).toList();
             double[] millis = medians(reader, paths, ROUNDS);
             row(
-                    "Search, %s (%d on the page)".formatted(kind, reader.get(search).json().get("items").size()),
-                    "%.1f ms; slowest order %.1f ms".formatted(millis[0], Arrays.stream(millis).max().orElseThrow()),
+                    "Search, %s (%d on the page)"
+                            .formatted(
+                                    kind, reader.get(search).json().get("items").size()),
+                    "%.1f ms; slowest order %.1f ms"
+                            .formatted(millis[0], Arrays.stream(millis).max().orElseThrow()),
                     "50 ms");
         });
     }

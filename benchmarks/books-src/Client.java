@@ -27,7 +27,8 @@ record Client(URI service, String subject, String token) {
         Timed answer = send(HttpRequest.newBuilder(service.resolve("/books/import"))
                 .POST(HttpRequest.BodyPublishers.ofByteArray(file)));
         JsonNode report = answer.json();
-        if (report.get("created").asInt() != expectedBooks || !report.get("problems").isEmpty()) {
+        if (report.get("created").asInt() != expectedBooks
+                || !report.get("problems").isEmpty()) {
             throw new IllegalStateException("Expected %d books: %.500s".formatted(expectedBooks, report));
         }
         return answer.millis() / 1_000;
