@@ -30,7 +30,7 @@ jobs:
           cache: maven
       - name: Allow the user namespaces that the Compose test runs in
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
-      - run: .ci/run
+      - run: KEYCLOAK_JAVA_HOME="$JAVA_HOME_25_X64" .ci/run
       - if: failure()
         uses: actions/upload-artifact@v4
         with:
