@@ -82,7 +82,7 @@ class AccessTest extends OnRealPorts {
     @Test
     void junkAndOversizedTokensAreRefused() {
         problem(me("Bearer X"), 401, "token_malformed");
-        Caller bulky = new Caller("a|b", "a", "a", Set.of(), Set.of(), null, Map.of("groups", "g".repeat(13_000)));
+        Caller bulky = new Caller("a|b", "a", "a", Set.of(), Set.of(), null, Map.of("groups", "g".repeat(7_000)));
         problem(me("Bearer " + gateway.token(bulky)), 401, "token_malformed");
     }
 

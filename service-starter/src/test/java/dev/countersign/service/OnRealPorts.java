@@ -23,6 +23,7 @@ import tools.jackson.databind.JsonNode;
             "countersign.service.audience=notes",
             "countersign.service.public-endpoints=GET /open/**, /v3/api-docs",
             "countersign.service.body-timeout=3s",
+            "countersign.service.token-size=8KB",
             "management.server.port=0",
             "management.endpoints.web.exposure.include=health,prometheus,env"
         })

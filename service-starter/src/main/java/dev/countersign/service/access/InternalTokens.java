@@ -26,6 +26,7 @@ import reactor.core.publisher.Mono;
 /** Turns the gateway's tokens for this service into callers. */
 final class InternalTokens implements MeterBinder, AutoCloseable {
     private static final String GATEWAY = "the gateway";
+    private static final long CACHE_BYTES = 16 << 20;
     private static final RemoteKeySource.Timing KEY_TIMING =
             new RemoteKeySource.Timing(Duration.ofMinutes(1), Duration.ofSeconds(1), Duration.ofHours(24));
 
@@ -46,7 +47,7 @@ final class InternalTokens implements MeterBinder, AutoCloseable {
                 .mapping(new ClaimMapping(
                         "sub", "", List.of(), List.of("roles"), List.of("scope"), claim -> !NOT_KEPT.contains(claim)))
                 .build();
-        verifier = new TokenVerifier(List.of(gateway), clock);
+        verifier = new TokenVerifier(List.of(gateway), settings.tokenSize(), CACHE_BYTES, clock);
         keys.start();
     }
 

@@ -17,7 +17,8 @@ final class KnownKeys {
             "allow-insecure-http",
             "public-endpoints",
             "clock-skew",
-            "body-timeout");
+            "body-timeout",
+            "token-size");
 
     private KnownKeys() {}
 

@@ -10,6 +10,7 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.convert.DurationStyle;
 import org.springframework.boot.web.context.reactive.ReactiveWebApplicationContext;
 import org.springframework.context.ApplicationContext;
+import org.springframework.util.unit.DataSize;
 
 /**
  * Everything under {@code countersign.service}, checked.
@@ -22,7 +23,8 @@ public record ServiceSettings(
         String issuer,
         List<Endpoint> publicEndpoints,
         Duration clockSkew,
-        Duration bodyTimeout) {
+        Duration bodyTimeout,
+        int tokenSize) {
 
     public static final String DEFAULT_ISSUER = "https://countersign.internal";
     public static final String KEYS_PATH = "/.well-known/countersign/jwks.json";
@@ -58,7 +60,8 @@ public record ServiceSettings(
                         .map(ServiceSettings::endpoint)
                         .toList(),
                 duration(binder, "clock-skew", Duration.ZERO, Duration.ofMinutes(5)),
-                duration(binder, "body-timeout", Duration.ofSeconds(1), Duration.ofHours(1)));
+                duration(binder, "body-timeout", Duration.ofSeconds(1), Duration.ofHours(1)),
+                tokenSize(binder));
     }
 
     private static String key(String name) {
@@ -100,6 +103,21 @@ public record ServiceSettings(
             throw new WrongSetting(key(name), "is " + text + ", which is out of range", fix);
         }
         return duration;
+    }
+
+    private static int tokenSize(Binder binder) {
+        String fix = "Give a size from 1KB to 1MB, such as 16KB.";
+        String text = text(binder, "token-size", "16KB", fix);
+        long bytes;
+        try {
+            bytes = DataSize.parse(text).toBytes();
+        } catch (IllegalArgumentException notASize) {
+            throw new WrongSetting(key("token-size"), "is '" + text + "', which is not a size", fix);
+        }
+        if (bytes < 1024 || bytes > 1024 * 1024) {
+            throw new WrongSetting(key("token-size"), "is " + text + ", which is out of range", fix);
+        }
+        return (int) bytes;
     }
 
     private static Endpoint endpoint(String text) {

@@ -41,6 +41,8 @@ class ServiceSettingsTest {
         "public-endpoints, login, POST /auth/login",
         "public-endpoints, GET /a /b, POST /auth/login",
         "public-endpoints, /a/{, POST /auth/login",
+        "token-size, big, such as 16KB",
+        "token-size, 16, out of range",
         "clock-skew, soon, such as 30s",
         "clock-skew, 1h, out of range"
     })
@@ -73,6 +75,11 @@ class ServiceSettingsTest {
                 "COUNTERSIGN_SERVICE_PORT_HTTP", "80"));
         assertThat(settings().keyAddresses()).extracting(URI::getHost).containsExactly("a", "b");
         assertThat(settings().publicEndpoints()).containsExactly(Endpoint.parse("POST /login"));
+    }
+
+    @Test
+    void tokensMayHave16KilobytesByDefault() {
+        assertThat(settings().tokenSize()).isEqualTo(16_384);
     }
 
     @Test
