@@ -26,6 +26,8 @@ public final class GatewayApplication {
         defaults.putIfAbsent(
                 "reactor.netty.ioWorkerCount",
                 Integer.toString(Runtime.getRuntime().availableProcessors()));
+        // A thread of its own for accepting: on a busy event loop, new connections would wait seconds for their turn.
+        defaults.putIfAbsent("reactor.netty.ioSelectCount", "1");
         defaults.putIfAbsent("io.netty.leakDetection.level", "disabled");
         // Spring would spend a core on warming up parts that the gateway does not use.
         defaults.putIfAbsent("spring.backgroundpreinitializer.ignore", "true");
