@@ -76,6 +76,11 @@ class RevocationTest {
     void followBothFeeds() {
         gateway.clock.resume();
         eventually(() -> assertThat(List.of(status("acme"), status("strict"))).containsOnly("UP"));
+        // A heartbeat that came while the last test had moved the clock lies in the future until the next one.
+        for (String issuer : List.of("issuer=acme", "issuer=strict")) {
+            eventually(() -> assertThat(gateway.metric("countersign_revocations_age_seconds", issuer))
+                    .isBetween(0.0, 10.0));
+        }
     }
 
     private static String status(String issuer) {
