@@ -30,11 +30,6 @@ public record ClaimMapping(
         return new ClaimMapping("sub", subjectPrefix, List.of(), List.of(), List.of(), claim -> false);
     }
 
-    /** For a service that reads internal tokens: the subject as it is, {@code roles}, and every claim kept. */
-    public static ClaimMapping internal() {
-        return new ClaimMapping("sub", "", List.of(), List.of("roles"), List.of(), claim -> true);
-    }
-
     List<String> roles(Map<String, Object> claims) {
         return rolesClaim.isEmpty() ? List.of() : List.copyOf(names(at(claims, rolesClaim)));
     }

@@ -53,10 +53,6 @@ public final class TrustedIssuer {
         return keys;
     }
 
-    public Duration clockSkew() {
-        return clockSkew;
-    }
-
     /** Terms that are not set stay strict. */
     public static final class Builder {
         private final String name;
