@@ -4,8 +4,13 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.lang.instrument.Instrumentation;
+import java.lang.ref.Reference;
+import java.lang.ref.ReferenceQueue;
+import java.lang.ref.WeakReference;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
@@ -23,6 +28,7 @@ public final class DetectorAgent {
     static final String LEAK = "leak";
 
     private final Queue<Throwable> blockingCalls = new ConcurrentLinkedQueue<>();
+    private final List<Object> releasedBuffers = new ArrayList<>();
     private final ClassLoader application;
 
     private DetectorAgent(ClassLoader application) {
@@ -64,7 +70,7 @@ public final class DetectorAgent {
             String order = Files.exists(orderFile) ? Files.readString(orderFile) : "";
             switch (order) {
                 case BLOCK -> blockAnEventLoop();
-                case LEAK -> allocate();
+                case LEAK -> leakABuffer();
                 case REPORT -> reportLeaks();
                 default -> Thread.sleep(100);
             }
@@ -107,9 +113,32 @@ public final class DetectorAgent {
         if (!level.equals("PARANOID")) {
             System.out.println("LEAK: detection is only " + level);
         }
+        // The JVM queues one collection's references in no order, but all of them before those of the next.
+        collect();
+        collect();
+        release(allocate());
+    }
+
+    private static void collect() throws InterruptedException {
+        ReferenceQueue<Object> collected = new ReferenceQueue<>();
+        Reference<Object> marker = new WeakReference<>(new Object(), collected);
         System.gc();
-        Thread.sleep(100);
-        type("io.netty.util.ReferenceCounted").getMethod("release").invoke(allocate());
+        collected.remove();
+        Reference.reachabilityFence(marker);
+    }
+
+    /** The hard case: an object that an allocator may hand out again is still held by its last user. */
+    private void leakABuffer() throws ReflectiveOperationException {
+        for (int i = 0; i < 2_000; i++) {
+            Object buffer = allocate();
+            release(buffer);
+            releasedBuffers.add(buffer);
+        }
+        allocate();
+    }
+
+    private void release(Object buffer) throws ReflectiveOperationException {
+        type("io.netty.util.ReferenceCounted").getMethod("release").invoke(buffer);
     }
 
     private Object allocate() throws ReflectiveOperationException {

@@ -1,7 +1,9 @@
 package dev.countersign.stack;
 
+import static dev.countersign.stack.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -16,7 +18,13 @@ class DetectorFaultsIT extends FaultScenario {
         load.runOn();
 
         for (Instance instance : stack.instances()) {
-            assertThat(detectors.newFindings(List.of(instance)))
+            // A finding reaches the log on whichever thread comes upon it.
+            List<String> findings = new ArrayList<>();
+            eventually(() -> {
+                findings.addAll(detectors.newFindings(List.of(instance)));
+                assertThat(findings).hasSizeGreaterThanOrEqualTo(2);
+            });
+            assertThat(findings)
                     .satisfiesExactlyInAnyOrder(
                             blocked -> assertThat(blocked).contains(DetectorAgent.BLOCKED, "Thread.sleep"),
                             leaked -> assertThat(leaked).contains("LEAK: ByteBuf.release()", "DetectorAgent"));

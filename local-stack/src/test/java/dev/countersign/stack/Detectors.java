@@ -58,6 +58,10 @@ final class Detectors {
                         "-Dio.netty.leakDetection.level=paranoid",
                         // Every buffer is tracked either way; noting every touch as well would take most of the CPU.
                         "-Dio.netty.leakDetection.targetRecords=0",
+                        // A recycled buffer object stays reachable from its earlier users, which hides its leak. The
+                        // default allocator cannot be told not to recycle.
+                        "-Dio.netty.allocator.type=pooled",
+                        "-Dio.netty.recycler.maxCapacityPerThread=0",
                         "-XX:MaxJavaStackTraceDepth=50",
                         "-Dspring.netty.leak-detection=paranoid"));
     }
