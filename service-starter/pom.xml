@@ -44,7 +44,12 @@
     <!-- Used where the service has them. -->
     <dependency>
       <groupId>io.r2dbc</groupId>
-      <artifactId>r2dbc-spi</artifactId>
+      <artifactId>r2dbc-pool</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-r2dbc</artifactId>
       <optional>true</optional>
     </dependency>
     <dependency>

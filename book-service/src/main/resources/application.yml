@@ -9,9 +9,9 @@ spring:
   main:
     banner-mode: off
   r2dbc:
-    url: r2dbc:${COUNTERSIGN_DB_URL}
-    username: ${COUNTERSIGN_DB_USER}
-    password: ${COUNTERSIGN_DB_PASSWORD}
+    url: r2dbc:${COUNTERSIGN_DB_URL:}
+    username: ${COUNTERSIGN_DB_USER:}
+    password: ${COUNTERSIGN_DB_PASSWORD:}
     properties:
       connectTimeout: PT3S
       tcpKeepAlive: true
@@ -24,9 +24,9 @@ spring:
       max-create-connection-time: 5s
       acquire-retry: 0
   flyway:
-    url: jdbc:${COUNTERSIGN_DB_URL}
-    user: ${COUNTERSIGN_DB_USER}
-    password: ${COUNTERSIGN_DB_PASSWORD}
+    url: jdbc:${COUNTERSIGN_DB_URL:}
+    user: ${COUNTERSIGN_DB_USER:}
+    password: ${COUNTERSIGN_DB_PASSWORD:}
     # Waits up to an hour for a database that is not up yet.
     connect-retries: 3600
     connect-retries-interval: 1s

@@ -1,8 +1,8 @@
 /**
  * Makes a WebFlux service accept the gateway's internal tokens for its own audience, and nothing else.
  *
- * <p>A service uses {@link dev.countersign.service.Caller} and the {@code test} package. The other packages are wiring,
- * public only where they need each other.
+ * <p>A service uses {@link dev.countersign.service.Caller}, {@link dev.countersign.service.settings.WrongSetting} and
+ * the {@code database} and {@code test} packages. The rest is wiring, public only where they need each other.
  */
 @NullMarked
 package dev.countersign.service;

@@ -2,7 +2,7 @@ package dev.countersign.auth.accounts;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.countersign.auth.request.InvalidValue;
+import dev.countersign.tokens.problem.InvalidValue;
 import java.text.Normalizer;
 import java.util.Locale;
 import java.util.regex.Pattern;

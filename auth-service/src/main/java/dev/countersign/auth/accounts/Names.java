@@ -1,7 +1,7 @@
 package dev.countersign.auth.accounts;
 
 import dev.countersign.auth.request.Fields;
-import dev.countersign.auth.request.InvalidValue;
+import dev.countersign.tokens.problem.InvalidValue;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.countersign.auth.accounts;
 
-import dev.countersign.auth.request.InvalidValue;
+import dev.countersign.tokens.problem.InvalidValue;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;

@@ -6,10 +6,9 @@ import dev.countersign.auth.accounts.Names;
 import dev.countersign.auth.accounts.NewAccount;
 import dev.countersign.auth.accounts.Role;
 import dev.countersign.auth.credentials.Password;
-import dev.countersign.auth.request.InvalidValue;
 import dev.countersign.auth.settings.Settings;
-import dev.countersign.auth.settings.WrongSetting;
 import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.InvalidValue;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.List;
 import java.util.Locale;
@@ -48,7 +47,7 @@ final class FirstAdministrator implements SmartInitializingSingleton {
                 .createFirst(account)
                 .onErrorMap(
                         failure -> failure instanceof Refusal refusal && refusal.code() == Code.EMAIL_TAKEN,
-                        taken -> new WrongSetting(
+                        taken -> Settings.wrong(
                                 "admin.email",
                                 "COUNTERSIGN_ADMIN_EMAIL belongs to an ordinary account; choose an unused address"))
                 .block();
@@ -61,8 +60,8 @@ final class FirstAdministrator implements SmartInitializingSingleton {
         try {
             return parser.apply(text);
         } catch (InvalidValue invalid) {
-            throw new WrongSetting(
-                    "admin." + key, "COUNTERSIGN_ADMIN_" + key.toUpperCase(Locale.ROOT) + " " + invalid.reason());
+            throw Settings.wrong(
+                    "admin." + key, "COUNTERSIGN_ADMIN_" + key.toUpperCase(Locale.ROOT) + " " + invalid.rule());
         }
     }
 }

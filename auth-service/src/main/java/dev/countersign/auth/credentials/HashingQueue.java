@@ -2,8 +2,8 @@ package dev.countersign.auth.credentials;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.countersign.auth.database.Uninterrupted;
 import dev.countersign.auth.settings.Settings;
+import dev.countersign.service.database.Uninterrupted;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import io.micrometer.core.instrument.Counter;

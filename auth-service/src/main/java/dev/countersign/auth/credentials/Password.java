@@ -1,6 +1,6 @@
 package dev.countersign.auth.credentials;
 
-import dev.countersign.auth.request.InvalidValue;
+import dev.countersign.tokens.problem.InvalidValue;
 import java.text.Normalizer;
 
 /** A password in Unicode's composed form (RFC 8265, section 4.2), so that "é" is the same from every keyboard. */

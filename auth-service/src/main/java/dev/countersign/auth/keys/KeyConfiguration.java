@@ -1,7 +1,6 @@
 package dev.countersign.auth.keys;
 
 import dev.countersign.auth.settings.Settings;
-import dev.countersign.auth.settings.WrongSetting;
 import dev.countersign.tokens.keys.KeyFileSigningKeys;
 import dev.countersign.tokens.keys.KeyRing;
 import dev.countersign.tokens.keys.Secrets;
@@ -32,7 +31,7 @@ final class KeyConfiguration {
                             clock));
         }
         if (!settings.secret().isEmpty()) {
-            throw new WrongSetting("key-file", "give either this or COUNTERSIGN_ACCOUNTS_SECRET, not both");
+            throw Settings.wrong("key-file", "give either this or COUNTERSIGN_ACCOUNTS_SECRET, not both");
         }
         return from("key-file", () -> new KeyFileSigningKeys(Path.of(file)));
     }
@@ -41,7 +40,7 @@ final class KeyConfiguration {
         try {
             return reader.get();
         } catch (IllegalArgumentException wrong) {
-            throw new WrongSetting(key, String.valueOf(wrong.getMessage()));
+            throw Settings.wrong(key, String.valueOf(wrong.getMessage()));
         }
     }
 }

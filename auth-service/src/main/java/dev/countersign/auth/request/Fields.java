@@ -1,6 +1,7 @@
 package dev.countersign.auth.request;
 
 import dev.countersign.tokens.problem.FieldError;
+import dev.countersign.tokens.problem.InvalidValue;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,7 +50,7 @@ public final class Fields {
             }
             return Optional.ofNullable(parser.apply(given));
         } catch (InvalidValue invalid) {
-            reject(field, invalid.reason());
+            reject(field, invalid.rule());
             return Optional.empty();
         }
     }

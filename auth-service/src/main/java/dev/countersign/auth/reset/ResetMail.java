@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.countersign.auth.accounts.EmailAddress;
 import dev.countersign.auth.credentials.OpaqueToken;
 import dev.countersign.auth.settings.Settings;
-import dev.countersign.auth.settings.WrongSetting;
 import jakarta.mail.Message;
 import jakarta.mail.MessagingException;
 import jakarta.mail.Session;
@@ -112,7 +111,7 @@ final class ResetMail {
         try {
             return new InternetAddress(text, true);
         } catch (AddressException malformed) {
-            throw new WrongSetting("mail.from", "must be one address, as in Example <accounts@example.com>");
+            throw Settings.wrong("mail.from", "must be one address, as in Example <accounts@example.com>");
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.countersign.auth.settings;
 
+import dev.countersign.service.settings.WrongSetting;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -117,6 +118,12 @@ public record Settings(
         }
     }
 
+    /** The failure to throw for a key under this prefix. */
+    public static WrongSetting wrong(String key, String problem) {
+        return new WrongSetting(
+                PREFIX + "." + key, "is not usable: " + problem, "Correct it; docs/accounts.md lists every setting.");
+    }
+
     /** A bare number binds as milliseconds, which nobody means here. */
     private static void requireSeconds(String key, Duration value) {
         require(value.toSeconds() >= 1, key, "must be at least one second, with a unit, as in 30s, 15m or 7d");
@@ -124,7 +131,7 @@ public record Settings(
 
     private static void require(boolean holds, String key, String problem) {
         if (!holds) {
-            throw new WrongSetting(key, problem);
+            throw wrong(key, problem);
         }
     }
 }

@@ -3,6 +3,7 @@ package dev.countersign.books.library;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.countersign.tokens.problem.InvalidValue;
 import dev.countersign.tokens.problem.Refusal;
 import java.time.LocalDate;
 import java.time.format.DateTimeParseException;

@@ -3,6 +3,7 @@ package dev.countersign.books.library;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.countersign.tokens.problem.InvalidValue;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.MultiValueMap;

@@ -1,5 +1,6 @@
 package dev.countersign.books.library;
 
+import dev.countersign.service.database.Uninterrupted;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.time.Duration;
@@ -132,14 +133,7 @@ public class Books {
         return database.sql(sql).bind("owner", owner.key()).bind("id", id);
     }
 
-    /**
-     * Lets the work run to its end even if the client hangs up ({@code cache} does not pass a cancellation on).
-     * Cancelling while a connection is being taken or a transaction begun can lose that connection to the pool.
-     */
     private static <T> Mono<T> finishing(Mono<T> work) {
-        return work.cache()
-                .timeout(
-                        PATIENCE,
-                        Mono.error(() -> new Refusal(Code.SERVICE_UNAVAILABLE, "The database does not answer.")));
+        return Uninterrupted.within(PATIENCE, work);
     }
 }

@@ -1,6 +1,7 @@
 package dev.countersign.books.library;
 
 import dev.countersign.tokens.problem.FieldError;
+import dev.countersign.tokens.problem.InvalidValue;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,5 +1,6 @@
 package dev.countersign.books.library;
 
+import dev.countersign.tokens.problem.InvalidValue;
 import java.text.Normalizer;
 import java.time.LocalDate;
 import java.util.List;

@@ -1,5 +1,6 @@
 package dev.countersign.books.library;
 
+import dev.countersign.tokens.problem.InvalidValue;
 import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
 import java.time.DateTimeException;

@@ -1,6 +1,7 @@
 package dev.countersign.books.library;
 
 import com.fasterxml.jackson.annotation.JsonValue;
+import dev.countersign.tokens.problem.InvalidValue;
 
 /** How far the reader has got. */
 public enum Status {

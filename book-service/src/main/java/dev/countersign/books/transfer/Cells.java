@@ -2,8 +2,8 @@ package dev.countersign.books.transfer;
 
 import dev.countersign.books.library.FieldRules;
 import dev.countersign.books.library.Folding;
-import dev.countersign.books.library.InvalidValue;
 import dev.countersign.books.library.Status;
+import dev.countersign.tokens.problem.InvalidValue;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.text.Normalizer;

@@ -3,7 +3,7 @@ package dev.countersign.books.transfer;
 import static java.lang.Integer.parseInt;
 
 import dev.countersign.books.library.FieldRules;
-import dev.countersign.books.library.InvalidValue;
+import dev.countersign.tokens.problem.InvalidValue;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;

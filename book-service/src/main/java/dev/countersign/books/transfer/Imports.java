@@ -3,6 +3,7 @@ package dev.countersign.books.transfer;
 import static java.util.Objects.requireNonNull;
 
 import dev.countersign.books.library.Owner;
+import dev.countersign.service.database.Uninterrupted;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.io.IOException;
@@ -43,16 +44,15 @@ class Imports implements DisposableBean {
         this.merge = merge;
     }
 
-    /** A file that has arrived whole is imported even if its sender hangs up: {@code cache} is not cancelled. */
+    /** A file that has arrived whole is imported even if its sender hangs up. */
     Mono<ImportReport> run(Owner owner, Flux<DataBuffer> content, ImportOptions options) {
-        return Mono.using(
-                        () -> admit(owner),
-                        admitted -> Upload.with(
-                                content,
-                                file -> Mono.fromCallable(() -> importFile(owner, file, options))
-                                        .subscribeOn(workers)),
-                        this::release)
-                .cache();
+        return Uninterrupted.run(Mono.using(
+                () -> admit(owner),
+                admitted -> Upload.with(
+                        content,
+                        file -> Mono.fromCallable(() -> importFile(owner, file, options))
+                                .subscribeOn(workers)),
+                this::release));
     }
 
     /** Holds its worker to the end, which is what limits the imports that run at once. */

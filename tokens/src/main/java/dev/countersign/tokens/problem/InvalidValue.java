@@ -1,6 +1,9 @@
-package dev.countersign.books.library;
+package dev.countersign.tokens.problem;
 
-/** One value breaks a rule. The message, such as "must not be blank", is for the sender and follows the field's name. */
+/**
+ * One value breaks a rule. Whoever knows the field's name turns it into a {@link FieldError}, so the rule is worded to
+ * follow that name, as in "must not be blank".
+ */
 public final class InvalidValue extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
