@@ -22,7 +22,7 @@ public record CorsSettings(Set<String> origins, boolean credentials, List<String
             }
             origins.add(origin);
         }
-        boolean credentials = section.at("allow-credentials").flag();
+        boolean credentials = section.value("allow-credentials").flag();
         if (credentials && origins.contains("*")) {
             throw section.at("allow-credentials")
                     .wrong("with the origin * any site could act as your users; list the origins");

@@ -30,8 +30,8 @@ public record FeedSettings(
         Section silence = section.at("max-silence");
         return new FeedSettings(
                 KeyOrigin.addresses(
-                        section.at("uri"), issuer.at("allow-insecure-http").flag()),
+                        section.at("uri"), issuer.value("allow-insecure-http").flag()),
                 section.at("audience").required(),
-                silence.isSet() ? silence.duration(Duration.ZERO, Duration.ofSeconds(3)) : null);
+                silence.isSet() ? new Value(silence).duration(Duration.ZERO, Duration.ofSeconds(3)) : null);
     }
 }

@@ -18,7 +18,7 @@ public record InternalSettings(String issuer, Duration lifetime, String type) {
         }
         return new InternalSettings(
                 requireNonNullElse(section.at("issuer").text(), "https://countersign.internal"),
-                section.at("lifetime").duration(Duration.ofSeconds(60), Duration.ofSeconds(1)),
+                section.value("lifetime").duration(Duration.ofSeconds(60), Duration.ofSeconds(1)),
                 type);
     }
 }

@@ -138,8 +138,8 @@ public record IssuerSettings(
         KeyOrigin origin = KeyOrigin.read(name, section, identifiers);
         List<String> algorithms = algorithms(section.at("algorithms"), origin.algorithms());
         List<String> types = section.at("types").list();
-        Duration skew = section.at("clock-skew").duration(Duration.ofSeconds(30), Duration.ZERO);
-        boolean compressed = section.at("allow-compressed").flag();
+        Duration skew = section.value("clock-skew").duration(Duration.ofSeconds(30), Duration.ZERO);
+        boolean compressed = section.value("allow-compressed").flag();
         Section decryption = section.at("decryption-key-file");
         List<Key> decryptionKeys = decryption.isSet()
                 ? SettingsException.blaming(

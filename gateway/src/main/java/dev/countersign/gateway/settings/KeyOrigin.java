@@ -51,10 +51,10 @@ record KeyOrigin(BiFunction<KeyFetcher, Clock, KeySource> opener, List<String> a
     }
 
     private static KeyOrigin remote(String name, Section issuer, List<String> identifiers) {
-        boolean insecure = issuer.at("allow-insecure-http").flag();
+        boolean insecure = issuer.value("allow-insecure-http").flag();
         RemoteKeySource.Timing usual = RemoteKeySource.Timing.DEFAULT;
-        Duration refresh = issuer.at("key-refresh").duration(usual.refresh(), Duration.ofSeconds(1));
-        Duration maxAge = issuer.at("key-max-age").duration(usual.maxAge(), Duration.ofSeconds(1));
+        Duration refresh = issuer.value("key-refresh").duration(usual.refresh(), Duration.ofSeconds(1));
+        Duration maxAge = issuer.value("key-max-age").duration(usual.maxAge(), Duration.ofSeconds(1));
         if (maxAge.compareTo(refresh) <= 0) {
             throw issuer.at("key-max-age").wrong("it must be longer than key-refresh, " + Durations.inWords(refresh));
         }

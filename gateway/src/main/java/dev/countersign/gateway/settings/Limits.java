@@ -23,12 +23,12 @@ public record Limits(
                 "drain-time");
         Duration least = Duration.ofMillis(100);
         return new Limits(
-                section.at("token-size").bytes(16 << 10),
-                section.at("key-set-size").bytes(1 << 20),
-                section.at("cache-size").bytes(16 << 20),
-                section.at("held-body-size").bytes(1 << 20),
-                section.at("key-fetch-timeout").duration(Duration.ofSeconds(5), least),
-                section.at("header-timeout").duration(Duration.ofSeconds(10), least),
-                section.at("drain-time").duration(Duration.ofSeconds(1), Duration.ZERO));
+                section.value("token-size").bytes(16 << 10),
+                section.value("key-set-size").bytes(1 << 20),
+                section.value("cache-size").bytes(16 << 20),
+                section.value("held-body-size").bytes(1 << 20),
+                section.value("key-fetch-timeout").duration(Duration.ofSeconds(5), least),
+                section.value("header-timeout").duration(Duration.ofSeconds(10), least),
+                section.value("drain-time").duration(Duration.ofSeconds(1), Duration.ZERO));
     }
 }

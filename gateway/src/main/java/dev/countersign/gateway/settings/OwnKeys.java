@@ -41,7 +41,7 @@ public final class OwnKeys {
                                 .flatMap(entry -> Arrays.stream(entry.split(",", -1)))
                                 .toList()))
                 : SettingsException.blaming(secretFile.key(), () -> Secrets.fromFile(Path.of(secretFile.required())));
-        Duration length = period.duration(Duration.ofHours(24), Duration.ofSeconds(1));
+        Duration length = new Value(period).duration(Duration.ofHours(24), Duration.ofSeconds(1));
         return SettingsException.blaming(
                 period.key(), () -> new KeyRing(values, PURPOSE, length, internal.lifetime(), clock));
     }

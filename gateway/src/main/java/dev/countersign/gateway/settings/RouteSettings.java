@@ -109,7 +109,7 @@ public record RouteSettings(
                 definitions(route.at("filters"), FilterDefinition::new, RouteSettings::filter),
                 upstreams(route.at("uri").key(), route.at("uri").list()),
                 healthPath,
-                route.at("timeout").duration(DEFAULT_TIMEOUT, Duration.ofMillis(100)));
+                route.value("timeout").duration(DEFAULT_TIMEOUT, Duration.ofMillis(100)));
     }
 
     static List<PathPattern> patterns(String key, List<String> written) {
@@ -173,7 +173,8 @@ public record RouteSettings(
         if (!per.isSet()) {
             throw per.wrong("it is missing; add the period, such as 1s or 1m");
         }
-        return new RateLimit(section.at("requests").count(), per.duration(Duration.ZERO, Duration.ofSeconds(1)));
+        return new RateLimit(
+                section.value("requests").count(), new Value(per).duration(Duration.ZERO, Duration.ofSeconds(1)));
     }
 
     /** Spring Cloud Gateway's two spellings: {@code Name=a, b}, or {@code name} and {@code args}. */

@@ -1,9 +1,5 @@
 package dev.countersign.gateway.settings;
 
-import static java.util.Objects.requireNonNullElse;
-
-import dev.countersign.tokens.Durations;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -16,12 +12,10 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.convert.DurationStyle;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.util.PlaceholderResolutionException;
 import org.springframework.util.StringUtils;
-import org.springframework.util.unit.DataSize;
 
 /**
  * A key of the configuration with all that stands under it, from every source.
@@ -212,55 +206,9 @@ final class Section {
         return text;
     }
 
-    boolean flag() {
-        String text = requireNonNullElse(text(), "false").toLowerCase(Locale.ROOT);
-        if (!text.matches("true|false")) {
-            throw wrong("it must be true or false");
-        }
-        return text.equals("true");
-    }
-
-    int count() {
-        if (!required().matches("[1-9]\\d{0,8}")) {
-            throw wrong("it must be a whole number from 1 to 999999999");
-        }
-        return Integer.parseInt(required());
-    }
-
-    Duration duration(Duration fallback, Duration least) {
-        String text = text();
-        if (text == null) {
-            return fallback;
-        }
-        try {
-            Duration duration = DurationStyle.detectAndParse(text.replace(" ", ""));
-            if (!text.matches("0*[1-9]\\d*") && duration.compareTo(least) >= 0 && duration.toDays() <= 3650) {
-                return duration;
-            }
-        } catch (IllegalArgumentException unreadable) {
-            throw notADuration(least);
-        }
-        throw notADuration(least);
-    }
-
-    private SettingsException notADuration(Duration least) {
-        return wrong("it must be a duration with its unit, such as 30s, 5m or 24h, from " + Durations.inWords(least)
-                + " to 10 years");
-    }
-
-    int bytes(int fallback) {
-        String text = text();
-        try {
-            long bytes = text == null
-                    ? fallback
-                    : DataSize.parse(text.toUpperCase(Locale.ROOT)).toBytes();
-            if (bytes >= 1024 && bytes <= 1 << 30) {
-                return (int) bytes;
-            }
-        } catch (IllegalArgumentException unreadable) {
-            throw wrong("it must be a size such as 16KB or 1MB");
-        }
-        throw wrong("it must be from 1KB to 1GB");
+    /** The value of a key under this one, to be read as a flag, a number or the like. */
+    Value value(String child) {
+        return new Value(at(child));
     }
 
     private Property only() {
