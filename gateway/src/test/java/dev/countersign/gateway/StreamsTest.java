@@ -44,7 +44,7 @@ class StreamsTest {
     static final Gateway gateway = new Gateway("""
             countersign:
               secrets: ${secret}
-              limits: {header-timeout: 900ms}
+              limits: {header-timeout: 900ms, frame-size: 600KB}
               issuers:
                 acme: {issuer: "${acme}", audiences: [api], revocations: {uri: "${feed}/feed", audience: feed}}
               routes:
@@ -116,6 +116,21 @@ class StreamsTest {
     }
 
     @Test
+    void aServiceMayChooseNoneOfTheOfferedSubprotocols() throws InterruptedException {
+        service.on("/plain", (request, response) -> {
+            request.requestHeaders().remove("Sec-WebSocket-Protocol");
+            return response.sendWebsocket(
+                    (in, out) -> out.sendString(in.receive().asString()));
+        });
+        try (WebSocketClient client = new WebSocketClient(
+                gateway, "/plain?access_token=" + acme.token().text(), builder -> builder.subprotocols("a", "b"))) {
+            assertThat(service.last().header("Sec-WebSocket-Protocol")).isEqualTo("a, b");
+            assertThat(client.socket.getSubprotocol()).isEmpty();
+            assertThat(client.echo("hi")).isEqualTo("text hi");
+        }
+    }
+
+    @Test
     void theServiceSeesTheClientsOriginAndNoneThatIsMadeUp() {
         try (Wire wire = handshake("/echo")
                 .bearer(acme.token())
@@ -166,14 +181,14 @@ class StreamsTest {
     }
 
     @Test
-    void aFrameOverOneMegabyteClosesBothSides() throws InterruptedException {
+    void aFramePastTheLimitClosesBothSides() throws InterruptedException {
         try (Wire wire = handshake("/echo").bearer(acme.token()).open()) {
             wire.head().assertStatus(101);
 
             // The head of a masked text frame of 2 MB.
             wire.write(HexFormat.of().parseHex("81ff000000000020000000000000"));
 
-            assertThat(wire.rest()).contains("1048576");
+            assertThat(wire.rest()).contains("614400");
             assertThat(nextCloseAtService()).isNotNull();
         }
     }

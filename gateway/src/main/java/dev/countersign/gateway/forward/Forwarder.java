@@ -51,7 +51,7 @@ public final class Forwarder implements AutoCloseable {
                     Arrays.asList(route.upstreams(), route.healthPath()),
                     shared -> new Replicas(route.upstreams(), route.healthPath(), client));
             Route built = filters.build(route);
-            GatewayFilterChain chain = new Sender(upstream, clients, answerHeaders);
+            GatewayFilterChain chain = new Sender(upstream, clients, answerHeaders, settings.limits());
             List<GatewayFilter> sorted = filters.inOrder(route, built);
             for (int i = sorted.size() - 1; i >= 0; i--) {
                 GatewayFilter filter = sorted.get(i);

@@ -2,6 +2,7 @@ package dev.countersign.gateway.forward;
 
 import dev.countersign.gateway.edge.AnswerHeaders;
 import dev.countersign.gateway.edge.Call;
+import dev.countersign.gateway.settings.Limits;
 import java.io.IOException;
 import java.net.URI;
 import org.springframework.cloud.gateway.filter.GatewayFilterChain;
@@ -16,11 +17,13 @@ final class Sender implements GatewayFilterChain {
     private final Replicas replicas;
     private final Clients clients;
     private final AnswerHeaders answerHeaders;
+    private final Limits limits;
 
-    Sender(Replicas replicas, Clients clients, AnswerHeaders answerHeaders) {
+    Sender(Replicas replicas, Clients clients, AnswerHeaders answerHeaders, Limits limits) {
         this.replicas = replicas;
         this.clients = clients;
         this.answerHeaders = answerHeaders;
+        this.limits = limits;
     }
 
     @Override
@@ -43,7 +46,7 @@ final class Sender implements GatewayFilterChain {
     private Mono<Void> attempt(UpstreamRequest request, String address, int triesLeft) {
         HttpClient client = clients.of(request.call());
         Mono<Void> sending = request.call().isWebSocket()
-                ? new WebSocketRelay(request, answerHeaders).open(client, address)
+                ? new WebSocketRelay(request, answerHeaders, limits.frameSize()).open(client, address)
                 : client.request(request.method())
                         .uri(address + request.target())
                         .send(request::write)

@@ -4,15 +4,12 @@ import dev.countersign.gateway.edge.AnswerHeaders;
 import dev.countersign.gateway.edge.Call;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelOutboundHandlerAdapter;
-import io.netty.channel.ChannelPromise;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.websocketx.WebSocketClientHandshakeException;
 import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.netty.http.client.HttpClient;
@@ -26,16 +23,16 @@ import reactor.netty.http.websocket.WebsocketOutbound;
  * service's refusal, and not a socket that opens and closes.
  */
 final class WebSocketRelay {
-    private static final int MAX_FRAME_BYTES = 1 << 20;
-
     private final UpstreamRequest request;
     private final Call call;
     private final AnswerHeaders answerHeaders;
+    private final int frameSize;
 
-    WebSocketRelay(UpstreamRequest request, AnswerHeaders answerHeaders) {
+    WebSocketRelay(UpstreamRequest request, AnswerHeaders answerHeaders, int frameSize) {
         this.request = request;
         this.call = request.call();
         this.answerHeaders = answerHeaders;
+        this.frameSize = frameSize;
     }
 
     Mono<Void> open(HttpClient client, String address) {
@@ -45,16 +42,14 @@ final class WebSocketRelay {
                 || !"13".equals(asked.get(HttpHeaderNames.SEC_WEBSOCKET_VERSION))) {
             return Mono.error(Refusal.invalid("Upgrade", "needs a whole WebSocket handshake of version 13 (RFC 6455)"));
         }
-        WebsocketClientSpec.Builder spec = WebsocketClientSpec.builder()
-                .maxFramePayloadLength(MAX_FRAME_BYTES)
-                .handlePing(true);
-        if (asked.contains(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)) {
-            spec.protocols(String.join(",", asked.getAll(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)));
+        WebsocketClientSpec.Builder spec =
+                WebsocketClientSpec.builder().maxFramePayloadLength(frameSize).handlePing(true);
+        ServiceHandshake handshake = new ServiceHandshake(asked);
+        if (!handshake.offered().isEmpty()) {
+            spec.protocols(handshake.offered());
         }
-        HttpClient asking = asked.contains(HttpHeaderNames.ORIGIN)
-                ? client
-                : client.doOnRequest((head, connection) -> connection.addHandlerLast(new WithoutOrigin()));
-        return asking.headers(headers -> {
+        return client.doOnRequest((head, connection) -> connection.addHandlerLast(handshake))
+                .headers(headers -> {
                     request.copyHeadersTo(headers);
                     headers.names().stream()
                             .filter(name -> name.regionMatches(true, 0, "Sec-WebSocket-", 0, 14))
@@ -63,20 +58,9 @@ final class WebSocketRelay {
                 })
                 .websocket(spec.build())
                 .uri(address.replaceFirst("^http", "ws") + request.target())
-                .handle(this::accept)
+                .handle((fromService, toService) -> accept(fromService, toService, handshake.chosen()))
                 .then()
                 .onErrorMap(WebSocketClientHandshakeException.class, WebSocketRelay::refusedByService);
-    }
-
-    /** Netty makes up an Origin, by which a service would take a client that is no browser for one. */
-    private static final class WithoutOrigin extends ChannelOutboundHandlerAdapter {
-        @Override
-        public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
-            if (message instanceof HttpRequest handshake) {
-                handshake.headers().remove(HttpHeaderNames.ORIGIN);
-            }
-            var unused = context.write(message, promise);
-        }
     }
 
     private static Throwable refusedByService(WebSocketClientHandshakeException failure) {
@@ -87,16 +71,14 @@ final class WebSocketRelay {
                 : failure;
     }
 
-    private Mono<Void> accept(WebsocketInbound fromService, WebsocketOutbound toService) {
+    private Mono<Void> accept(WebsocketInbound fromService, WebsocketOutbound toService, @Nullable String protocol) {
         request.answered();
         call.nettyResponse()
                 .responseHeaders()
                 .add(HttpHeaderNames.SET_COOKIE, fromService.headers().getAll(HttpHeaderNames.SET_COOKIE));
         answerHeaders.addTo(call);
-        WebsocketServerSpec.Builder spec = WebsocketServerSpec.builder()
-                .maxFramePayloadLength(MAX_FRAME_BYTES)
-                .handlePing(true);
-        String protocol = fromService.headers().get(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL);
+        WebsocketServerSpec.Builder spec =
+                WebsocketServerSpec.builder().maxFramePayloadLength(frameSize).handlePing(true);
         if (protocol != null) {
             spec.protocols(protocol);
         }

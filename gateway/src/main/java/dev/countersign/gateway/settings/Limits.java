@@ -8,6 +8,7 @@ public record Limits(
         int keySetSize,
         int cacheSize,
         int heldBodySize,
+        int frameSize,
         Duration keyFetchTimeout,
         Duration headerTimeout,
         Duration drainTime) {
@@ -18,6 +19,7 @@ public record Limits(
                 "key-set-size",
                 "cache-size",
                 "held-body-size",
+                "frame-size",
                 "key-fetch-timeout",
                 "header-timeout",
                 "drain-time");
@@ -27,6 +29,7 @@ public record Limits(
                 section.value("key-set-size").bytes(1 << 20),
                 section.value("cache-size").bytes(16 << 20),
                 section.value("held-body-size").bytes(1 << 20),
+                section.value("frame-size").bytes(1 << 20),
                 section.value("key-fetch-timeout").duration(Duration.ofSeconds(5), least),
                 section.value("header-timeout").duration(Duration.ofSeconds(10), least),
                 section.value("drain-time").duration(Duration.ofSeconds(1), Duration.ZERO));
