@@ -15,6 +15,8 @@ spring:
     properties:
       connectTimeout: PT3S
       tcpKeepAlive: true
+      # Binary rows are quicker to read, but the driver then shifts dates before 1582.
+      forceBinary: false
       # Racing imports rely on read committed. The best plan depends on the library and the words sought, so none is reused.
       options: default_transaction_isolation=read committed;plan_cache_mode=force_custom_plan;jit=off;statement_timeout=15s;idle_in_transaction_session_timeout=60s
     pool:

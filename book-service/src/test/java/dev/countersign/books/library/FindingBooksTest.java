@@ -89,6 +89,22 @@ class FindingBooksTest extends RunningService {
         assertThat(String.join(" ", ada.titles("limit=1&sort=" + sort))).isEqualTo(order);
     }
 
+    /** PostgreSQL counts time from 2000 and Java from 1970. */
+    @Test
+    void timesOnEitherSideOfAnEpochComeBackExactly() {
+        List<String> times = List.of(
+                "1500-03-01T00:00:00.000001Z",
+                "1969-12-31T23:59:59.999999Z",
+                "1999-12-31T23:59:59.999999Z",
+                "2000-01-01T00:00:00Z",
+                "2020-02-29T12:00:00.000001Z");
+        ada.imports(times.stream()
+                .map(time -> "At " + time + ",A," + time + "\n")
+                .collect(Collectors.joining("", "title,author,createdAt\n", "")));
+
+        assertThat(texts(ada.list("limit=1&sort=createdAt"), "createdAt")).isEqualTo(times);
+    }
+
     @ParameterizedTest
     @MethodSource("sorts")
     void cursorsNeitherSkipNorRepeatWhileBooksComeAndGo(String sort) {

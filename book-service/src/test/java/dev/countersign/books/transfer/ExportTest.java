@@ -33,11 +33,13 @@ class ExportTest extends RunningService {
     @ValueSource(longs = {1, 2, 3})
     void anyLibraryImportsBackToTheSameBooksAndHasNoFormula(long seed) throws IOException {
         Random random = new Random(seed);
-        ada.add("{title: 'Twin', author: 'A'}");
-        ada.add("{title: 'Twin', author: 'A'}");
-        for (int i = 0; i < 100; i++) {
-            ada.add(anyBook(random).toString());
-        }
+        String twin = "{title: 'Twin', author: 'A'}";
+        List<JsonNode> added = Stream.concat(
+                        Stream.of(twin, twin),
+                        Stream.generate(() -> anyBook(random).toString()).limit(100))
+                .map(book -> ada.send("POST", "/books", book).expect(201).json())
+                .toList();
+        assertThat(ada.list("sort=createdAt&limit=500")).isEqualTo(added);
         String export = ada.get("/books/export").expect(200).text();
         Person other = somebody();
 
