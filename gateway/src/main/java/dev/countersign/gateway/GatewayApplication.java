@@ -34,8 +34,7 @@ public final class GatewayApplication {
         logFrom(Level.INFO);
         Preloading.forServing();
         SpringApplication.run(GatewayConfiguration.class, args);
-        // The JVM sizes its first heap by the machine's memory and would fill all of it; this shrinks it to our needs.
-        System.gc();
+        Footprint.keepSmall();
     }
 
     /** Until Spring has set up logging, everything would be printed. */
