@@ -22,7 +22,6 @@ import dev.countersign.tokens.keys.SigningKeys;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.channel.ChannelOption;
 import java.time.Clock;
-import org.springframework.boot.ApplicationRunner;
 import org.springframework.boot.SpringBootConfiguration;
 import org.springframework.boot.reactor.netty.NettyReactiveWebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
@@ -96,12 +95,6 @@ public class GatewayConfiguration {
     @Bean
     FeedReader feedReader(Revocations revocations, Countersigner countersigner, OpenCalls calls) {
         return new FeedReader(revocations, countersigner, calls::sweepSoon);
-    }
-
-    /** A feed checks our token against our published keys, so it is read only once the port is open. */
-    @Bean
-    ApplicationRunner followFeeds(FeedReader feeds) {
-        return arguments -> feeds.start();
     }
 
     @Bean

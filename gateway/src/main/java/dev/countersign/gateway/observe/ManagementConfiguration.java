@@ -32,6 +32,8 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.http.codec.ServerCodecConfigurer;
+import org.springframework.validation.Validator;
+import org.springframework.web.reactive.config.WebFluxConfigurer;
 import org.springframework.web.server.WebExceptionHandler;
 import org.springframework.web.server.WebFilter;
 import reactor.core.publisher.Mono;
@@ -114,6 +116,17 @@ public class ManagementConfiguration {
     WebFilter explainPage(
             Settings settings, RouteTable routes, Admission admission, ServerCodecConfigurer codecs, Clock clock) {
         return new ExplainPage(new Explainer(settings, routes, admission, codecs, clock));
+    }
+
+    /** Nothing on this port binds an object. By default WebFlux would start Hibernate Validator, some 400 classes. */
+    @Bean
+    WebFluxConfigurer nothingToValidate() {
+        return new WebFluxConfigurer() {
+            @Override
+            public Validator getValidator() {
+                return Validator.forInstanceOf(Void.class, (nothing, errors) -> {});
+            }
+        };
     }
 
     @Bean

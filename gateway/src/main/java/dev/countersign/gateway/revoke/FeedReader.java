@@ -14,6 +14,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.boot.web.server.context.WebServerApplicationContext;
+import org.springframework.context.SmartLifecycle;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.codec.StringDecoder;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
@@ -25,7 +27,7 @@ import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.client.HttpClient;
 
 /** Follows each issuer's revocation feed, moving on to its next replica whenever a connection ends or falls silent. */
-public final class FeedReader implements AutoCloseable {
+public final class FeedReader implements SmartLifecycle {
     private static final Logger log = LoggerFactory.getLogger(FeedReader.class);
 
     /** Three heartbeats. */
@@ -39,7 +41,7 @@ public final class FeedReader implements AutoCloseable {
     private final Revocations revocations;
     private final Countersigner countersigner;
     private final Runnable onRevocation;
-    private final Disposable.Composite running = Disposables.composite();
+    private volatile Disposable running = Disposables.disposed();
 
     public FeedReader(Revocations revocations, Countersigner countersigner, Runnable onRevocation) {
         this.revocations = revocations;
@@ -47,14 +49,26 @@ public final class FeedReader implements AutoCloseable {
         this.onRevocation = onRevocation;
     }
 
+    /**
+     * A feed checks our token against our published keys, so it is read as soon as the port is open, and no sooner. At
+     * shutdown it is read until the last request has been served.
+     */
+    @Override
+    public int getPhase() {
+        return WebServerApplicationContext.START_STOP_LIFECYCLE_PHASE + 1;
+    }
+
+    @Override
     public void start() {
+        Disposable.Composite tasks = Disposables.composite();
+        running = tasks;
         revocations.byIssuer().forEach((issuer, ended) -> {
-            running.add(Flux.fromIterable(ended.feed().replicas())
+            tasks.add(Flux.fromIterable(ended.feed().replicas())
                     .concatMap(replica -> follow(issuer, ended, replica))
                     .repeat()
                     .subscribeOn(Schedulers.boundedElastic())
                     .subscribe());
-            running.add(Schedulers.boundedElastic().schedulePeriodically(ended::forgetExpired, 1, 1, TimeUnit.MINUTES));
+            tasks.add(Schedulers.boundedElastic().schedulePeriodically(ended::forgetExpired, 1, 1, TimeUnit.MINUTES));
         });
     }
 
@@ -129,7 +143,12 @@ public final class FeedReader implements AutoCloseable {
     }
 
     @Override
-    public void close() {
+    public void stop() {
         running.dispose();
+    }
+
+    @Override
+    public boolean isRunning() {
+        return !running.isDisposed();
     }
 }
