@@ -32,7 +32,7 @@ public final class Benchmarks implements Callable<Integer> {
     private int tokens = 1_000_000;
 
     @Option(names = "--jvm-options", description = "For every JVM that is measured.")
-    private String jvmOptions = "-Xmx256m -XX:+UseSerialGC";
+    private String jvmOptions = "-Xmx256m";
 
     @Option(names = "--gateway-options", description = "JVM options for our gateway alone, such as a profiler's.")
     private String gatewayOptions = "";
@@ -63,7 +63,11 @@ public final class Benchmarks implements Callable<Integer> {
             int status = 0;
             for (Scenario scenario : scenarios.isEmpty() ? Scenario.DEFAULT : EnumSet.copyOf(scenarios)) {
                 try {
+                    CpuTicks before = CpuTicks.now();
                     scenario.run(lab);
+                    Report.line(
+                            "%nThe host withheld %.0f%% of the CPU time.",
+                            CpuTicks.now().percentStolenSince(before));
                 } catch (Failure | StackFailure failure) {
                     // The other scenarios are still worth their minutes.
                     status = failed("The scenario " + scenario, failure);
