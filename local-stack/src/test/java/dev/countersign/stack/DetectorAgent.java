@@ -122,9 +122,12 @@ public final class DetectorAgent {
     private static void collect() throws InterruptedException {
         ReferenceQueue<Object> collected = new ReferenceQueue<>();
         Reference<Object> marker = new WeakReference<>(new Object(), collected);
-        System.gc();
-        collected.remove();
-        Reference.reachabilityFence(marker);
+        try {
+            System.gc();
+            collected.remove();
+        } finally {
+            Reference.reachabilityFence(marker);
+        }
     }
 
     /** The hard case: an object that an allocator may hand out again is still held by its last user. */
