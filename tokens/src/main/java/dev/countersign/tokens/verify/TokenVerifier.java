@@ -27,11 +27,6 @@ public final class TokenVerifier {
     private final Clock clock;
     private final Cache<Digest, VerifiedIdentity> known;
 
-    /** Tokens of up to 16 KB, and a cache of 16 MB. */
-    public TokenVerifier(List<TrustedIssuer> issuers, Clock clock) {
-        this(issuers, 16 * 1024, 16 << 20, clock);
-    }
-
     public TokenVerifier(List<TrustedIssuer> issuers, int maxTokenLength, long cacheBytes, Clock clock) {
         this.earlyChecks = new EarlyChecks(issuers);
         this.compressed = new CompressedTokens(issuers);

@@ -52,7 +52,7 @@ final class Tokens {
 
     TokenVerifier verifier(TrustedIssuer... others) {
         return new TokenVerifier(
-                Stream.concat(Stream.of(terms.build()), Stream.of(others)).toList(), clock);
+                Stream.concat(Stream.of(terms.build()), Stream.of(others)).toList(), 16 * 1024, 16 << 20, clock);
     }
 
     VerifiedIdentity identity() {
