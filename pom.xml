@@ -54,7 +54,7 @@
 
     <!-- Tests tagged "heavy" need Keycloak, Redis, Chromium, Node or minutes of load: -Pheavy runs them. -->
     <test.excluded-tags>heavy</test.excluded-tags>
-    <test.jvm-options>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.jvm-options>
+    <test.jvm-options>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC --enable-native-access=ALL-UNNAMED</test.jvm-options>
     <!-- Public sample files from other projects. Tests that read them are skipped where the folder is absent. -->
     <test.public-data>${maven.multiModuleProjectDirectory}/../shared/data</test.public-data>
   </properties>
@@ -148,6 +148,17 @@
                 <version>${palantir-format.version}</version>
               </palantirJavaFormat>
             </java>
+          </configuration>
+        </plugin>
+        <!-- Netty and the crypto provider load native code, which Java 24 and later warn of unless the jar allows it. -->
+        <plugin>
+          <artifactId>maven-jar-plugin</artifactId>
+          <configuration>
+            <archive>
+              <manifestEntries>
+                <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
+              </manifestEntries>
+            </archive>
           </configuration>
         </plugin>
         <plugin>

@@ -143,10 +143,7 @@ class PackagedGatewayIT {
 
         eventually(() -> assertThat(Files.readString(output)).contains(id));
         process.destroy();
-        assertThat(outputAfterExit(143)
-                        .lines()
-                        .filter(line -> !line.startsWith("WARNING: "))
-                        .map(JsonMapper.shared()::readTree))
+        assertThat(outputAfterExit(143).lines().map(JsonMapper.shared()::readTree))
                 .anySatisfy(line -> assertThat(Stream.of("code", "route", "issuer", "requestId")
                                 .map(field -> line.path(field).asString()))
                         .containsExactly("algorithm_not_allowed", "books", "acme", id));
