@@ -66,6 +66,14 @@ countersign:
       audience: book-service
       timeout: 5m
 
+    # The filter responds by itself, so no request reaches the URI that every route must have.
+    root-to-docs:
+      path: /
+      methods: [GET]
+      uri: ${BOOK_SERVICE_URI}
+      access: public
+      filters: ["RedirectTo=302, /docs"]
+
     accounts-openapi:
       path: /openapi/accounts
       methods: [GET]

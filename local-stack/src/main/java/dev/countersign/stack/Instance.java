@@ -78,7 +78,7 @@ public final class Instance extends Child {
         command.add("-Dlocal-stack.mark=" + mark);
         command.addAll(jvmOptions);
         command.addAll(List.of("-jar", program.jar().toString()));
-        ProcessBuilder builder = new ProcessBuilder(command);
+        ProcessBuilder builder = new ProcessBuilder(ProcessGroups.inANewGroup(command));
         builder.environment().keySet().removeIf(variable -> !program.inherits(variable));
         builder.environment().putAll(environment);
         return builder;

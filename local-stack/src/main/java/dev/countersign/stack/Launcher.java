@@ -68,7 +68,7 @@ public final class Launcher implements Callable<Integer> {
             restartWhateverDies(stack);
             return ExitCode.OK;
         } catch (StackFailure failure) {
-            // Ctrl-C reaches the children too, and may end one before the shutdown hook has begun.
+            // Ctrl-C reaches initdb too, and may end it before the shutdown hook has begun.
             Thread.sleep(200);
             return stopping ? ExitCode.OK : fail(ExitCode.SOFTWARE, String.valueOf(failure.getMessage()));
         }

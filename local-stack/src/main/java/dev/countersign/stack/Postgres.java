@@ -92,7 +92,7 @@ public final class Postgres extends Child {
         }
         user.handOver(cluster);
         removeStaleLock();
-        return new ProcessBuilder(user.command(
+        return new ProcessBuilder(ProcessGroups.inANewGroup(user.command(
                 PostgresBinaries.path("postgres"),
                 "-D",
                 cluster.toString(),
@@ -101,7 +101,7 @@ public final class Postgres extends Child {
                 "--port=" + port,
                 "--unix_socket_directories=",
                 "--fsync=on",
-                "--synchronous_commit=on"));
+                "--synchronous_commit=on")));
     }
 
     /** The cluster gets its name only once it is complete, so an interrupted first start is simply done again. */

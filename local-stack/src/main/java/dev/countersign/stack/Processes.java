@@ -24,7 +24,7 @@ final class Processes {
 
     static void signal(long pid, String signal) {
         try {
-            run(List.of("/bin/sh", "-c", "kill -s " + signal + " " + pid), "");
+            run(shell("kill -s " + signal + " " + pid), "");
         } catch (IOException e) {
             throw new StackFailure("Cannot signal process " + pid, e);
         }
@@ -32,7 +32,7 @@ final class Processes {
 
     /** Shutdown hooks do not run on kill -9, but the system does close a dead process's end of a pipe. */
     static void signalWhenThisJvmEnds(Process child, String signal) throws IOException {
-        Process watcher = new ProcessBuilder("/bin/sh", "-c", "read -r _; kill -s " + signal + " " + child.pid())
+        Process watcher = new ProcessBuilder(shell("read -r _; kill -s " + signal + " " + child.pid()))
                 .redirectErrorStream(true)
                 .redirectOutput(Redirect.DISCARD)
                 .start();
@@ -45,5 +45,10 @@ final class Processes {
                 .flatMap(process -> process.info().commandLine())
                 .filter(commandLine -> commandLine.contains(partOfCommandLine))
                 .isPresent();
+    }
+
+    /** Out of the reach of Ctrl-C, because these scripts are what stops the children after it. */
+    private static List<String> shell(String script) {
+        return ProcessGroups.inANewGroup(List.of("/bin/sh", "-c", script));
     }
 }

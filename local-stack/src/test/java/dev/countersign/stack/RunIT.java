@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -24,11 +25,16 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The main job as a person does it, with ./run itself. The later chapters stop the stack and start it again. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class RunIT {
+    private static final Pattern JVM_WARNING = Pattern.compile("(?m)^WARNING: |VM warning: |\\[warning *]");
+
     private final int port = Ports.freeBlock(10);
     private final String address = "http://localhost:" + port;
     private final Api gateway = Api.at(URI.create("http://127.0.0.1:" + port));
@@ -36,6 +42,7 @@ class RunIT {
     private String dataDirectory = "my data";
     private Shell run;
     private Person ada;
+    private Person importer;
 
     @BeforeAll
     void adaRegistersLogsInAndAddsABook(@TempDir Path temporary) throws IOException {
@@ -80,6 +87,22 @@ class RunIT {
         for (String path : List.of("/internal/revocations", "/actuator/health", "/actuator/prometheus")) {
             gateway.as(ada).get(path).expectProblem(404, "not_found");
         }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    @Order(1)
+    void eachProgramHasMetricsOnItsManagementPort(Program program) {
+        Api management = Api.at(URI.create("http://127.0.0.1:" + (port + program.managementPortOffset)));
+
+        assertThat(management.get("/actuator/prometheus").expect(200).body()).contains("jvm_memory_used_bytes");
+    }
+
+    @Test
+    @Order(1)
+    void theUrlThatItPrintsLeadsToTheReference() {
+        assertThat(gateway.get("/").expect(302).header("Location")).isEqualTo("/docs");
+        assertThat(gateway.get("/docs").expect(200).header("Content-Type")).startsWith("text/html");
     }
 
     @Test
@@ -159,11 +182,12 @@ class RunIT {
         assertAdaHasHerAccountAndBook();
     }
 
-    @Test
+    @ParameterizedTest
+    @ValueSource(strings = {"127.0.0.1", "0.0.0.0"})
     @Order(3)
-    void aTakenPortGetsOneLine() throws IOException {
+    void aTakenPortGetsOneLine(String listensOn) throws IOException {
         int first = Ports.freeBlock(10);
-        try (ServerSocket taken = new ServerSocket(first + 3, 1, InetAddress.getLoopbackAddress())) {
+        try (ServerSocket taken = new ServerSocket(first + 3, 1, InetAddress.getByName(listensOn))) {
             assertThat(ownLines(launch(first, "other data").expectExit(1)))
                     .singleElement()
                     .asString()
@@ -202,23 +226,56 @@ class RunIT {
 
     @Test
     @Order(6)
-    void stoppingLeavesNoProcessAndACopyOfTheDataIsABackup() {
+    void ctrlCLetsAnImportFinishAndLeavesNoProcess() throws IOException {
         List<ProcessHandle> processes = processes();
+        importer = Person.register(gateway);
+        String csv = "Title,Author\nKindred,Octavia E. Butler\n";
+        try (Wire upload = new Wire(gateway.base())) {
+            upload.send(Wire.head(
+                    "POST /books/import",
+                    "Authorization: Bearer " + importer.accessToken(),
+                    "Content-Type: text/csv",
+                    "Content-Length: " + csv.length(),
+                    "Expect: 100-continue"));
+            assertThat(upload.readHead()).startsWith("HTTP/1.1 100");
+
+            signalTheWholeGroup("INT");
+            // A build that a script started in the background ignores SIGINT, and so does the launcher under it.
+            run.process().destroy();
+            eventually(() -> assertThat(Ports.canConnect(Ports.LOOPBACK, port)).isFalse());
+
+            assertThat(upload.send(csv).readHead()).startsWith("HTTP/1.1 200");
+        }
         run.close();
         assertThat(run.output()).contains("Countersign has stopped.");
         assertGone(processes);
+    }
 
+    /** The programs run with no option that would silence one, and by now they have started, worked and stopped. */
+    @Test
+    @Order(7)
+    void noJvmHasPrintedAWarning() throws IOException {
+        assertThat(run.output()).doesNotContainPattern(JVM_WARNING);
+        assertThat(contents(folder.resolve(dataDirectory).resolve("logs")))
+                .hasSize(4)
+                .allSatisfy(log -> assertThat(log.lines()).noneMatch(JVM_WARNING.asPredicate()));
+    }
+
+    @Test
+    @Order(8)
+    void aCopyOfTheDataIsABackup() {
         Shell.script(folder, Map.of(), "cp -Rp 'my data' restored; rm -r 'my data'");
         dataDirectory = "restored";
         start();
 
         assertThat(run.output()).doesNotContain("Building");
         assertAdaHasHerAccountAndBook();
+        assertThat(gateway.as(importer).get("/books").expect(200).each("title")).containsExactly("Kindred");
         ada = ada.refreshed(gateway);
     }
 
     @Test
-    @Order(7)
+    @Order(9)
     void startsAfterKill9OfEverything() {
         // Frozen first, so that the launcher can neither stop its children in good order nor start them again.
         Processes.signal(run.process().pid(), "STOP");
@@ -231,7 +288,7 @@ class RunIT {
     }
 
     @Test
-    @Order(8)
+    @Order(10)
     void startsAtOnceAfterKill9OfTheLauncher() {
         List<ProcessHandle> orphans = processes();
         run.process().destroyForcibly().onExit().join();
@@ -244,10 +301,10 @@ class RunIT {
     }
 
     @Test
-    @Order(9)
+    @Order(11)
     void nothingOutlivesAKilledLauncher() {
         List<ProcessHandle> orphans = processes();
-        run.process().destroyForcibly();
+        signalTheWholeGroup("KILL");
 
         assertGone(orphans);
         eventually(() -> assertThat(IntStream.range(port, port + 10)).allMatch(Ports::isFree));
@@ -271,14 +328,19 @@ class RunIT {
         return Shell.start(
                 folder,
                 Map.of("JAVA_TOOL_OPTIONS", String.join(" ", Replicas.QUICK_START)),
-                List.of(
-                        Project.file("run"),
+                // As a terminal's shell starts it.
+                ProcessGroups.inANewGroup(List.of(
+                        Project.file("run").toString(),
                         "--port",
-                        firstPort,
+                        String.valueOf(firstPort),
                         "--data-dir",
                         data,
                         "--config",
-                        "more, and more.yml"));
+                        "more, and more.yml")));
+    }
+
+    private void signalTheWholeGroup(String signal) {
+        Shell.script(folder, Map.of(), "kill -" + signal + " -" + run.process().pid());
     }
 
     private List<ProcessHandle> processes() {
