@@ -1,22 +1,25 @@
 # One target for each service of docker-compose.yml.
+# Each base image names its distribution, since a bare tag moves on to the next one. Nothing here needs BuildKit.
 
-FROM maven:3-eclipse-temurin-17 AS build
+FROM maven:3.9.16-eclipse-temurin-17-noble AS build
 WORKDIR /source
 COPY . .
-RUN --mount=type=cache,target=/root/.m2 \
-    mvn -B -q -Dquick -DskipTests -pl gateway,auth-service,book-service -am package
+RUN mvn -B -q -Dquick -DskipTests -pl gateway,auth-service,book-service -am package
+# COPY keeps the modes of the checkout, which depend on its umask and its system.
+RUN chmod 755 docker/healthcheck config/create-secrets.sh && chmod 644 config/gateway.yml
 
-FROM postgres:17 AS postgres
+FROM postgres:17-trixie AS postgres
 COPY --chown=postgres config/databases.sql /docker-entrypoint-initdb.d/
 USER postgres
 
 # User 999 is also the user of the PostgreSQL image, which must read the database passwords.
 # A new volume takes its owner from the folder that it is mounted on.
-FROM eclipse-temurin:17-jre AS runtime
+FROM eclipse-temurin:17-jre-noble AS runtime
 WORKDIR /srv/countersign
-RUN install -d -o 999 -g 999 -m 700 mail secrets \
-    secrets/gateway secrets/auth-service secrets/book-service secrets/postgres
-COPY --chmod=755 docker/healthcheck config/create-secrets.sh ./
+RUN mkdir -p mail secrets/gateway secrets/auth-service secrets/book-service secrets/postgres && \
+    chown -R 999:999 mail secrets && \
+    chmod -R 700 mail secrets
+COPY --from=build /source/docker/healthcheck /source/config/create-secrets.sh ./
 USER 999:999
 ENTRYPOINT ["java", "-Xmx512m", "-XX:+ExitOnOutOfMemoryError", "-jar"]
 
@@ -25,7 +28,7 @@ ENTRYPOINT ["/srv/countersign/create-secrets.sh"]
 CMD ["/srv/countersign/secrets"]
 
 FROM runtime AS gateway
-COPY --chmod=644 config/gateway.yml ./
+COPY --from=build /source/config/gateway.yml ./
 COPY --from=build /source/gateway/target/countersign-gateway.jar ./
 CMD ["countersign-gateway.jar"]
 

@@ -23,16 +23,25 @@ jobs:
       - uses: actions/setup-java@v4
         with:
           distribution: temurin
-          # Keycloak runs on the first; the last is the default and builds the project.
+          # .ci/find-jdk finds both, by the variables that this action sets.
           java-version: |
             25
             17
           cache: maven
       - name: Allow the user namespaces that the Compose test runs in
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
-      - run: KEYCLOAK_JAVA_HOME="$JAVA_HOME_25_X64" .ci/run
+      - run: .ci/run
       - if: failure()
         uses: actions/upload-artifact@v4
         with:
           name: test-reports
           path: "*/target/*-reports/"
+
+  compose:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+      - run: .ci/try-compose

@@ -40,7 +40,7 @@ record Dockerfile(List<String> instructions) {
                 .toList();
     }
 
-    private Stream<String> arguments(String keyword) {
+    Stream<String> arguments(String keyword) {
         return instructions.stream()
                 .filter(line -> line.startsWith(keyword + " "))
                 .map(line -> line.substring(keyword.length() + 1));
