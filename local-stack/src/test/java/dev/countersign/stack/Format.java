@@ -1,0 +1,68 @@
+package dev.countersign.stack;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import tools.jackson.core.type.TypeReference;
+
+/** The fixtures of one format version: what a release stored, how it was configured, and what it served from that. */
+record Format(String version) {
+    static final List<Program> SERVICES = List.of(Program.AUTH, Program.BOOKS);
+
+    private static final Path ALL = Project.file("local-stack/src/test/formats");
+
+    static List<Format> all() throws IOException {
+        try (Stream<Path> folders = Files.list(ALL)) {
+            return folders.filter(Files::isDirectory)
+                    .sorted()
+                    .map(folder -> new Format(folder.getFileName().toString()))
+                    .toList();
+        }
+    }
+
+    Path file(String name) {
+        return ALL.resolve(version).resolve(name);
+    }
+
+    Path dump(Program service) {
+        return file(Postgres.database(service) + ".sql");
+    }
+
+    Path gatewayKeyIds() {
+        return file("gateway-key-ids.txt");
+    }
+
+    /** A key's id is its thumbprint. */
+    static List<String> publishedKeyIds(Stack stack) {
+        return Api.at(stack.uri())
+                .get("/.well-known/countersign/jwks.json")
+                .expect(200)
+                .json()
+                .findValuesAsString("kid");
+    }
+
+    /** A stack in that new directory, with this version's secrets, variables and gateway.yml. */
+    StackPlan plan(Path data) {
+        Shell.script(data, Map.of("SECRETS", file("secrets").toString()), "cp -R \"$SECRETS\" .");
+        Map<String, Map<String, String>> variables =
+                Api.JSON.readValue(file("variables.json"), new TypeReference<>() {});
+        StackPlan plan = Stack.in(data)
+                .jvmOptions(Replicas.QUICK_START.toArray(String[]::new))
+                .each(instance -> instance.environment()
+                        .putAll(variables.getOrDefault(instance.program().module(), Map.of())));
+        plan.gatewayConfigs.set(0, file("gateway.yml"));
+        return plan;
+    }
+
+    List<Exchange> exchanges() {
+        return List.of(Api.JSON.readValue(file("exchanges.json"), Exchange[].class));
+    }
+
+    @Override
+    public String toString() {
+        return "format version " + version;
+    }
+}
