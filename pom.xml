@@ -54,6 +54,8 @@
 
     <!-- Tests tagged "heavy" need Keycloak, Redis, Chromium, Node or minutes of load: -Pheavy runs them. -->
     <test.excluded-tags>heavy</test.excluded-tags>
+    <!-- No test uses Mockito, but Spring's test support starts it if it is there, and the JVM warns of its agent. -->
+    <test.excluded-libraries>org.mockito:*</test.excluded-libraries>
     <test.jvm-options>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC --enable-native-access=ALL-UNNAMED</test.jvm-options>
     <!-- Public sample files from other projects. Tests that read them are skipped where the folder is absent. -->
     <test.public-data>${maven.multiModuleProjectDirectory}/../shared/data</test.public-data>
@@ -165,6 +167,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <configuration>
             <argLine>${test.jvm-options}</argLine>
+            <classpathDependencyExcludes>${test.excluded-libraries}</classpathDependencyExcludes>
             <excludedGroups>${test.excluded-tags}</excludedGroups>
             <systemPropertyVariables>
               <test.public-data>${test.public-data}</test.public-data>
@@ -176,6 +179,7 @@
           <artifactId>maven-failsafe-plugin</artifactId>
           <configuration>
             <argLine>${test.jvm-options}</argLine>
+            <classpathDependencyExcludes>${test.excluded-libraries}</classpathDependencyExcludes>
             <excludedGroups>${test.excluded-tags}</excludedGroups>
             <systemPropertyVariables>
               <test.public-data>${test.public-data}</test.public-data>

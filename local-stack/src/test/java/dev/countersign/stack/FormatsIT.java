@@ -1,6 +1,7 @@
 package dev.countersign.stack;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertAll;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -9,7 +10,6 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
-import org.assertj.core.api.SoftAssertions;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -38,8 +38,7 @@ class FormatsIT {
                     .as("the keys that the gateway derives from its secret")
                     .containsAnyElementsOf(Files.readAllLines(format.gatewayKeyIds()));
             assertThat(format.exchanges()).isNotEmpty();
-            SoftAssertions.assertSoftly(checks ->
-                    format.exchanges().forEach(exchange -> repeat(exchange, Api.at(stack.uri()), checks)));
+            assertAll(format.exchanges().stream().map(exchange -> () -> repeat(exchange, Api.at(stack.uri()))));
         }
     }
 
@@ -53,9 +52,9 @@ class FormatsIT {
         }
     }
 
-    private static void repeat(Exchange exchange, Api gateway, SoftAssertions checks) {
+    private static void repeat(Exchange exchange, Api gateway) {
         Answer answer = exchange.request().sendTo(gateway);
-        assertHolds(exchange.response(), Exchange.lastingPartsOf(answer), exchange + ": ", checks);
+        assertHolds(exchange.response(), Exchange.lastingPartsOf(answer), exchange + ": ");
         if (exchange.response().path("body").has("refresh_token") && answer.status() == 200) {
             gateway.as(Person.from("", answer).refreshed(gateway))
                     .get("/accounts/me")
@@ -64,15 +63,15 @@ class FormatsIT {
     }
 
     /** An object may have gained fields. Everything else is as it was. */
-    private static void assertHolds(JsonNode then, JsonNode now, String place, SoftAssertions checks) {
+    private static void assertHolds(JsonNode then, JsonNode now, String place) {
         if (then.isObject() && now.isObject()) {
-            then.forEachEntry((name, value) -> assertHolds(value, now.path(name), place + "/" + name, checks));
+            then.forEachEntry((name, value) -> assertHolds(value, now.path(name), place + "/" + name));
         } else if (then.isArray() && now.isArray() && then.size() == now.size()) {
             for (int i = 0; i < then.size(); i++) {
-                assertHolds(then.get(i), now.get(i), place + "/" + i, checks);
+                assertHolds(then.get(i), now.get(i), place + "/" + i);
             }
         } else {
-            checks.assertThat(now.toString()).as("%s", place).isEqualTo(then.toString());
+            assertThat(now.toString()).as("%s", place).isEqualTo(then.toString());
         }
     }
 }
