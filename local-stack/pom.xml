@@ -16,6 +16,8 @@
     <picocli.version>4.7.7</picocli.version>
     <xz.version>1.12</xz.version>
 
+    <test.side-by-side>true</test.side-by-side>
+
     <!-- The profiles below pick the PostgreSQL build for this machine. -->
     <postgres.os>linux</postgres.os>
     <postgres.processor>amd64</postgres.processor>
@@ -157,10 +159,33 @@
           </execution>
         </executions>
       </plugin>
+      <!-- Two classes at a time, since each spends much of its time waiting for programs to stop or to notice. -->
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <properties>
+            <configurationParameters>
+              junit.jupiter.execution.parallel.enabled=${test.side-by-side}
+              junit.jupiter.execution.parallel.mode.classes.default=concurrent
+              junit.jupiter.execution.parallel.config.executor-service=worker_thread_pool
+              junit.jupiter.execution.parallel.config.strategy=fixed
+              junit.jupiter.execution.parallel.config.fixed.parallelism=2
+              junit.jupiter.testclass.order.default=org.junit.jupiter.api.ClassOrderer$OrderAnnotation
+            </configurationParameters>
+          </properties>
+        </configuration>
+      </plugin>
     </plugins>
   </build>
 
   <profiles>
+    <!-- A test under load needs the machine to itself. -->
+    <profile>
+      <id>heavy</id>
+      <properties>
+        <test.side-by-side>false</test.side-by-side>
+      </properties>
+    </profile>
     <profile>
       <id>macos</id>
       <activation>

@@ -139,6 +139,14 @@ public abstract sealed class Child permits Instance, Postgres, Peer {
         stop();
     }
 
+    /** Begins to retire it, and does not wait. */
+    final synchronized void giveNotice() {
+        retired = true;
+        if (isRunning()) {
+            Processes.signal(pid(), stopSignal);
+        }
+    }
+
     /** Ends the process of this name that a killed launcher left behind, if there is one. */
     final void stopLeftover() {
         try {

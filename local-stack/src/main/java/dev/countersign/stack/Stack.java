@@ -95,8 +95,15 @@ public final class Stack implements AutoCloseable {
     /** Gateways first and PostgreSQL last, so that requests under way can finish. */
     @Override
     public synchronized void close() {
-        children().forEach(Child::retire);
+        retireTogether(instances(Program.GATEWAY));
+        retireTogether(instances);
+        postgres.retire();
         data.close();
+    }
+
+    private static void retireTogether(List<Instance> group) {
+        group.forEach(Child::giveNotice);
+        group.forEach(Child::retire);
     }
 
     DataDirectory data() {

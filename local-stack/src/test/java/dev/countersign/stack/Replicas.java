@@ -75,6 +75,9 @@ record Replicas(Stack stack, Upstream upstream) implements AutoCloseable {
 
     /** Hands one running set to every test that takes it as a parameter. Tests leave it as they found it. */
     static final class Shared implements ParameterResolver {
+        /** Test classes run side by side. Each that takes the set must hold this lock. */
+        static final String LOCK = "the shared replicas";
+
         @Override
         public boolean supportsParameter(ParameterContext parameter, ExtensionContext context) {
             return parameter.getParameter().getType() == Replicas.class;

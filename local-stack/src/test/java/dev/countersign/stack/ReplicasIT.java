@@ -8,9 +8,11 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Two gateways, two auth-services and two book-services on one PostgreSQL. */
 @ExtendWith(Replicas.Shared.class)
+@ResourceLock(Replicas.Shared.LOCK)
 class ReplicasIT {
     private final Replicas replicas;
     private final Stack stack;
