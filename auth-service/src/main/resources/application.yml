@@ -32,9 +32,8 @@ spring:
     username: ${countersign.db.user}
     password: ${countersign.db.password}
     properties:
-      applicationName: countersign-auth-service
-      connectTimeout: PT3S
-      tcpKeepAlive: true
+      fallbackApplicationName: countersign-auth-service
+      targetServerType: primary
       # The locking relies on read committed. The last timeout frees the locks of a replica that has frozen.
       options: default_transaction_isolation=read committed;statement_timeout=10s;idle_in_transaction_session_timeout=20s
     pool:
@@ -44,7 +43,9 @@ spring:
       max-create-connection-time: 5s
       acquire-retry: 0
   flyway:
+    # The same URL as R2DBC's, so the starter reads it for both.
     url: jdbc:${countersign.db.url}
+    driver-class-name: org.postgresql.Driver
     user: ${countersign.db.user}
     password: ${countersign.db.password}
     # Waits up to an hour for a database that is not up yet.
@@ -57,6 +58,9 @@ spring:
       mail.smtp.timeout: 10000
       mail.smtp.writetimeout: 10000
       mail.smtp.starttls.enable: true
+      mail.smtps.connectiontimeout: 10000
+      mail.smtps.timeout: 10000
+      mail.smtps.writetimeout: 10000
 
 server:
   port: 8082
@@ -68,11 +72,9 @@ management:
     health:
       group:
         readiness:
-          include: readinessState,revocations
+          include: readinessState,revocations,r2dbc
+          show-details: always
   health:
-    # `revocations` watches the database without taking a connection from the pool.
-    r2dbc:
-      enabled: false
     # A mail server that is down delays reset mails and nothing else.
     mail:
       enabled: false

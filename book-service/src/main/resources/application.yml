@@ -13,12 +13,12 @@ spring:
     username: ${COUNTERSIGN_DB_USER:}
     password: ${COUNTERSIGN_DB_PASSWORD:}
     properties:
-      connectTimeout: PT3S
-      tcpKeepAlive: true
+      fallbackApplicationName: countersign-book-service
+      targetServerType: primary
       # Binary rows are quicker to read, but the driver then shifts dates before 1582.
       forceBinary: false
       # Racing imports rely on read committed. The best plan depends on the library and the words sought, so none is reused.
-      options: default_transaction_isolation=read committed;plan_cache_mode=force_custom_plan;jit=off;statement_timeout=15s;idle_in_transaction_session_timeout=60s
+      options: default_transaction_isolation=read committed;plan_cache_mode=force_custom_plan;jit=off;statement_timeout=15s;idle_in_transaction_session_timeout=20s
     pool:
       initial-size: 2
       max-size: 10
@@ -26,7 +26,9 @@ spring:
       max-create-connection-time: 5s
       acquire-retry: 0
   flyway:
+    # The same URL as R2DBC's, so the starter reads it for both.
     url: jdbc:${COUNTERSIGN_DB_URL:}
+    driver-class-name: org.postgresql.Driver
     user: ${COUNTERSIGN_DB_USER:}
     password: ${COUNTERSIGN_DB_PASSWORD:}
     # Waits up to an hour for a database that is not up yet.
@@ -44,3 +46,4 @@ management:
       group:
         readiness:
           include: readinessState,r2dbc
+          show-details: always

@@ -1,0 +1,2 @@
+# The starter's optional database libraries are on the tests' class path. Most tests are of a service without them.
+spring.autoconfigure.exclude: org.springframework.boot.r2dbc.autoconfigure.R2dbcAutoConfiguration
