@@ -4,7 +4,7 @@ import java.security.NoSuchAlgorithmException;
 import java.security.SecureRandom;
 import java.util.HexFormat;
 
-/** A refresh or reset token: 256 random bits, which need neither a salt nor a slow hash to be stored safely. */
+/** A refresh or reset token. It is random enough to need neither a salt nor a slow hash to be stored safely. */
 public final class OpaqueToken {
     private static final SecureRandom RANDOM = seededGenerator();
 

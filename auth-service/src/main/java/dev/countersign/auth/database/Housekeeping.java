@@ -30,8 +30,10 @@ final class Housekeeping implements SmartLifecycle {
     }
 
     private Mono<Void> sweep() {
-        return Flux.fromIterable(TABLES)
-                .concatMap(table -> deleteBatch(table).repeat().takeUntil(deleted -> deleted < BATCH))
+        Flux<Long> expired = Flux.fromIterable(TABLES)
+                .concatMap(table -> deleteBatch(table).repeat().takeUntil(deleted -> deleted < BATCH));
+        // In this order, because a session with millions of tokens could not be deleted within a statement's time.
+        return Flux.concatDelayError(new TokensWithoutFamily(database).trim().thenReturn(0L), expired)
                 .then()
                 .onErrorResume(failure -> Mono.<Void>fromRunnable(
                                 () -> LOG.warn("Expired rows stay until the next clean-up: {}", failure.toString()))

@@ -20,7 +20,7 @@ final class Grants {
     /** Runs in the transaction that holds the lease. */
     Mono<Tokens> issue(Sessions.Lease lease, Account account) {
         AccessTokens.Signed access = accessTokens.sign(account, lease.session(), lease.remaining());
-        OpaqueToken refresh = OpaqueToken.create();
+        OpaqueToken refresh = TokenFamily.nextToken(lease.family());
         return sessions.recordTokens(lease, refresh, access.expiresAt())
                 .thenReturn(
                         new Tokens(access.text(), "Bearer", access.lifetime().toSeconds(), refresh.text()));

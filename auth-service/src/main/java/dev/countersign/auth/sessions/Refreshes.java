@@ -60,6 +60,7 @@ final class Refreshes {
                         "The refresh token is unknown or used up, or its session has ended. Log in again.")));
     }
 
+    /** A token of the session that has no row any more was forgotten as used up. */
     private Mono<Use> spend(OpaqueToken token) {
         return database.query("""
                         UPDATE refresh_tokens SET uses = uses + 1, first_used_at = coalesce(first_used_at, clock_timestamp())
@@ -69,7 +70,8 @@ final class Refreshes {
                         """)
                 .with("hash", token.hash())
                 .with("grace", grace)
-                .first(row -> Use.valueOf(row.get("use", String.class)));
+                .first(row -> Use.valueOf(row.get("use", String.class)))
+                .defaultIfEmpty(Use.LATE);
     }
 
     /** The account needs no lock: whoever changes its roles goes on to wait for this session, and ends it. */

@@ -19,17 +19,21 @@ import reactor.core.publisher.Mono;
 @Component
 public final class Sessions {
     private static final String LEASE =
-            "RETURNING id, account_id, ceil(extract(epoch FROM expires_at - now()))::bigint AS remaining";
+            "RETURNING id, account_id, family, ceil(extract(epoch FROM expires_at - now()))::bigint AS remaining";
+
+    /** Each is the next token of one tab, or of a response that never arrived. */
+    private static final int MOST_UNUSED_TOKENS = 100;
 
     private final Database database;
     private final Settings.Sessions limits;
 
     /** A session that this transaction has locked, and how long it has left. */
-    record Lease(UUID session, UUID account, Duration remaining) {
+    record Lease(UUID session, UUID account, String family, Duration remaining) {
         static Lease read(Columns row) {
             return new Lease(
                     row.get("id", UUID.class),
                     row.get("account_id", UUID.class),
+                    row.get("family", String.class),
                     Duration.ofSeconds(row.get("remaining", Long.class)));
         }
     }
@@ -43,10 +47,11 @@ public final class Sessions {
     Mono<Lease> start(UUID account, boolean rememberMe, Client client) {
         return makeRoom(account)
                 .then(usedBy(client, """
-                                INSERT INTO sessions (account_id, remember_me, address, user_agent, expires_at)
-                                VALUES (:account, :rememberMe, :address, :agent, now() + least(:idle, :max))
+                                INSERT INTO sessions (account_id, family, remember_me, address, user_agent, expires_at)
+                                VALUES (:account, :family, :rememberMe, :address, :agent, now() + least(:idle, :max))
                                 """ + LEASE)
                         .with("account", account)
+                        .with("family", TokenFamily.create())
                         .with("rememberMe", rememberMe)
                         .with("idle", rememberMe ? limits.rememberMeIdleTimeout() : limits.idleTimeout())
                         .first(Lease::read));
@@ -56,24 +61,40 @@ public final class Sessions {
     Mono<Lease> slide(OpaqueToken refreshToken, Client client) {
         return usedBy(client, """
                         UPDATE sessions SET last_used_at = now(), address = :address, user_agent = :agent,
+                            family = coalesce(family, :newFamily),
                             expires_at = least(created_at + :max, now() + CASE WHEN remember_me THEN :longIdle ELSE :idle END)
-                        WHERE id = (SELECT session_id FROM refresh_tokens WHERE hash = :hash)
+                        WHERE id = coalesce((SELECT session_id FROM refresh_tokens WHERE hash = :hash),
+                                (SELECT id FROM sessions WHERE family = :family))
                             AND expires_at > now() AND created_at + :max > now()
                         """ + LEASE)
                 .with("hash", refreshToken.hash())
+                .with("family", TokenFamily.of(refreshToken), String.class)
+                .with("newFamily", TokenFamily.create())
                 .with("idle", limits.idleTimeout())
                 .with("longIdle", limits.rememberMeIdleTimeout())
                 .first(Lease::read);
     }
 
-    /** The latest expiry is kept rather than the newest: replicas' clocks and settings can differ. */
+    /**
+     * Also forgets the session's tokens that can buy nothing any more, which its family stands in for. The latest expiry
+     * is kept rather than the newest: replicas' clocks and settings can differ.
+     */
     Mono<Void> recordTokens(Lease lease, OpaqueToken refreshToken, Instant accessExpiry) {
         return database.query("""
-                        WITH stored AS (INSERT INTO refresh_tokens (hash, session_id) VALUES (:hash, :id))
+                        WITH stored AS (
+                            INSERT INTO refresh_tokens (hash, session_id, issued_at) VALUES (:hash, :id, clock_timestamp())),
+                        forgotten AS (
+                            DELETE FROM refresh_tokens WHERE session_id = :id AND issued_at IS NOT NULL
+                                AND (first_used_at + :grace <= clock_timestamp() OR hash IN (
+                                    SELECT hash FROM refresh_tokens
+                                    WHERE session_id = :id AND issued_at IS NOT NULL AND uses = 0
+                                    ORDER BY issued_at DESC OFFSET :kept)))
                         UPDATE sessions SET access_until = greatest(access_until, :expiry) WHERE id = :id
                         """)
                 .with("id", lease.session())
                 .with("hash", refreshToken.hash())
+                .with("grace", limits.refreshGrace())
+                .with("kept", MOST_UNUSED_TOKENS - 1)
                 .with("expiry", accessExpiry)
                 .update()
                 .then();
