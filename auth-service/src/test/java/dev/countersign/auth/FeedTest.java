@@ -92,6 +92,19 @@ class FeedTest {
     }
 
     @Test
+    void truncatingTheSessionsRevokesThemToo() {
+        Login login = ONE.newcomer();
+        try (Feed feed = new Feed(TWO)) {
+            feed.await("synced");
+
+            POSTGRES.sql("TRUNCATE sessions CASCADE");
+
+            assertThat(feed.awaitRevocation(login)).isEqualTo(login.expiry());
+        }
+        ONE.assertEnded(login);
+    }
+
+    @Test
     void anEndThatIsRolledBackIsNotAnnounced() {
         Login kept = ONE.newcomer();
         Login ended = ONE.newcomer();
