@@ -110,11 +110,12 @@ final class ResetOutbox implements SmartLifecycle {
         } catch (MessagingException | IOException | RuntimeException failure) {
             failures.increment();
             LOG.warn(
-                    "The reset mail for account {} failed, attempt {} of {}: {}",
+                    "The reset mail for account {} failed, attempt {} of {}: {}{}",
                     account.id(),
                     request.attempts(),
                     MAX_ATTEMPTS,
-                    failure.toString().replaceAll("\\s+", " "));
+                    failure.toString().replaceAll("\\s+", " "),
+                    MailAdvice.on(failure));
             resets.remove(token).block();
             return false;
         }
