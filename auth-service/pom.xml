@@ -13,6 +13,7 @@
 
   <properties>
     <greenmail.version>2.1.13</greenmail.version>
+    <zxcvbn.version>1.9.0</zxcvbn.version>
   </properties>
 
   <dependencies>
@@ -43,6 +44,11 @@
     <dependency>
       <groupId>org.bouncycastle</groupId>
       <artifactId>bcprov-jdk18on</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.nulab-inc</groupId>
+      <artifactId>zxcvbn</artifactId>
+      <version>${zxcvbn.version}</version>
     </dependency>
     <dependency>
       <groupId>org.springdoc</groupId>

@@ -12,6 +12,7 @@ import dev.countersign.auth.accounts.Role;
 import dev.countersign.auth.accounts.StoredAccount;
 import dev.countersign.auth.callers.Administrator;
 import dev.countersign.auth.credentials.Password;
+import dev.countersign.auth.credentials.PasswordPolicy;
 import dev.countersign.auth.openapi.NewPassword;
 import dev.countersign.auth.openapi.Refuses;
 import dev.countersign.auth.request.Client;
@@ -49,6 +50,7 @@ import reactor.core.publisher.Mono;
 final class AdminController {
     private static final int MAX_SEARCH_LENGTH = 256;
 
+    private final PasswordPolicy passwords;
     private final Accounts accounts;
     private final Administration administration;
 
@@ -86,7 +88,8 @@ final class AdminController {
 
             @Nullable Boolean enabled) {}
 
-    AdminController(Accounts accounts, Administration administration) {
+    AdminController(Accounts accounts, Administration administration, PasswordPolicy passwords) {
+        this.passwords = passwords;
         this.accounts = accounts;
         this.administration = administration;
     }
@@ -118,7 +121,7 @@ final class AdminController {
             Administrator actor, @RequestBody AccountCreation request, Client client) {
         Fields fields = new Fields();
         Supplier<EmailAddress> email = fields.required("email", request.email(), EmailAddress::new);
-        Supplier<Password> password = fields.required("password", request.password(), Password::chosen);
+        Supplier<Password> password = fields.required("password", request.password(), passwords::chosen);
         Supplier<Names> names = Names.read(fields, request.firstName(), request.lastName());
         List<Role> roles =
                 fields.optional("roles", request.roles(), Role::parseAll).get().orElse(List.of(Role.USER));

@@ -19,6 +19,7 @@ import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
@@ -66,11 +67,12 @@ final class Administration {
     }
 
     /** Empty if there is an administrator already. */
-    Mono<Account> createFirst(NewAccount account) {
+    Mono<Account> createFirst(Supplier<NewAccount> first) {
         return hashing.admit(hasher -> exclusively(accounts.hasAdministrator()
                         .filter(exists -> !exists)
-                        .flatMap(none -> hasher.hash(account.password()))
-                        .flatMap(hash -> accounts.create(account, hash)))
+                        .map(none -> first.get())
+                        .flatMap(account ->
+                                hasher.hash(account.password()).flatMap(hash -> accounts.create(account, hash))))
                 .delayUntil(created -> entry(AuditEvent.ACCOUNT_CREATED, created)
                         .with("actor", "configuration")
                         .write()));

@@ -5,7 +5,7 @@ import dev.countersign.auth.accounts.EmailAddress;
 import dev.countersign.auth.accounts.Names;
 import dev.countersign.auth.accounts.NewAccount;
 import dev.countersign.auth.accounts.Role;
-import dev.countersign.auth.credentials.Password;
+import dev.countersign.auth.credentials.PasswordPolicy;
 import dev.countersign.auth.settings.Settings;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.InvalidValue;
@@ -13,6 +13,7 @@ import dev.countersign.tokens.problem.Refusal;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -23,10 +24,12 @@ import org.springframework.stereotype.Component;
 final class FirstAdministrator implements SmartInitializingSingleton {
     private static final Logger LOG = LoggerFactory.getLogger(FirstAdministrator.class);
 
+    private final PasswordPolicy passwords;
     private final Administration administration;
     private final Settings.Admin admin;
 
-    FirstAdministrator(Administration administration, Settings settings) {
+    FirstAdministrator(Administration administration, Settings settings, PasswordPolicy passwords) {
+        this.passwords = passwords;
         this.administration = administration;
         this.admin = settings.admin();
     }
@@ -36,9 +39,11 @@ final class FirstAdministrator implements SmartInitializingSingleton {
         if (admin.email().isEmpty()) {
             return;
         }
-        NewAccount account = new NewAccount(
-                parse("email", admin.email(), EmailAddress::new),
-                parse("password", admin.password(), Password::chosen),
+        EmailAddress email = parse("email", admin.email(), EmailAddress::new);
+        // Judged only if it is needed: a password that was set before the policy must not stop the start.
+        Supplier<NewAccount> account = () -> new NewAccount(
+                email,
+                parse("password", admin.password(), passwords::chosen),
                 new Names(null, null),
                 List.of(Role.USER, Role.ADMIN),
                 true);

@@ -17,8 +17,8 @@ public final class Password {
         this.text = text;
     }
 
-    /** A password to be set. */
-    public static Password chosen(String typed) {
+    /** A password to be set, before {@link PasswordPolicy} has seen it. */
+    static Password chosen(String typed) {
         Password password = offered(typed);
         if (password.length() < MIN_LENGTH) {
             throw wrongLength();

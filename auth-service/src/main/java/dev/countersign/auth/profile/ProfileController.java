@@ -8,6 +8,7 @@ import dev.countersign.auth.accounts.Names;
 import dev.countersign.auth.accounts.StoredAccount;
 import dev.countersign.auth.callers.Member;
 import dev.countersign.auth.credentials.Password;
+import dev.countersign.auth.credentials.PasswordPolicy;
 import dev.countersign.auth.database.Database;
 import dev.countersign.auth.openapi.NewPassword;
 import dev.countersign.auth.openapi.Refuses;
@@ -35,6 +36,7 @@ import reactor.core.publisher.Mono;
 @RequestMapping("/accounts/me")
 @Tag(name = "Accounts")
 final class ProfileController {
+    private final PasswordPolicy passwords;
     private final Database database;
     private final Accounts accounts;
     private final PasswordChanges passwordChanges;
@@ -66,7 +68,8 @@ final class ProfileController {
         }
     }
 
-    ProfileController(Database database, Accounts accounts, PasswordChanges passwordChanges) {
+    ProfileController(Database database, Accounts accounts, PasswordChanges passwordChanges, PasswordPolicy passwords) {
+        this.passwords = passwords;
         this.database = database;
         this.accounts = accounts;
         this.passwordChanges = passwordChanges;
@@ -102,7 +105,7 @@ final class ProfileController {
     Mono<Void> changePassword(Member member, @RequestBody PasswordChange change, Client client) {
         Fields fields = new Fields();
         Supplier<Password> current = fields.required("currentPassword", change.currentPassword(), Password::offered);
-        Supplier<Password> next = fields.required("newPassword", change.newPassword(), Password::chosen);
+        Supplier<Password> next = fields.required("newPassword", change.newPassword(), passwords::chosen);
         return passwordChanges.change(member, current.get(), next.get(), client);
     }
 }

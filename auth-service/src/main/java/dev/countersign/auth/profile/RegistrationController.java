@@ -12,6 +12,7 @@ import dev.countersign.auth.audit.Audit;
 import dev.countersign.auth.audit.AuditEvent;
 import dev.countersign.auth.credentials.HashingQueue;
 import dev.countersign.auth.credentials.Password;
+import dev.countersign.auth.credentials.PasswordPolicy;
 import dev.countersign.auth.openapi.NewPassword;
 import dev.countersign.auth.openapi.Refuses;
 import dev.countersign.auth.request.Client;
@@ -35,6 +36,7 @@ import reactor.core.publisher.Mono;
 @RestController
 @Tag(name = "Accounts")
 final class RegistrationController {
+    private final PasswordPolicy passwords;
     private final Accounts accounts;
     private final HashingQueue hashing;
     private final Audit audit;
@@ -58,7 +60,9 @@ final class RegistrationController {
         }
     }
 
-    RegistrationController(Accounts accounts, HashingQueue hashing, Audit audit, Settings settings) {
+    RegistrationController(
+            Accounts accounts, HashingQueue hashing, Audit audit, Settings settings, PasswordPolicy passwords) {
+        this.passwords = passwords;
         this.accounts = accounts;
         this.hashing = hashing;
         this.audit = audit;
@@ -75,7 +79,7 @@ final class RegistrationController {
         }
         Fields fields = new Fields();
         Supplier<EmailAddress> email = fields.required("email", request.email(), EmailAddress::new);
-        Supplier<Password> password = fields.required("password", request.password(), Password::chosen);
+        Supplier<Password> password = fields.required("password", request.password(), passwords::chosen);
         Supplier<Names> names = Names.read(fields, request.firstName(), request.lastName());
         NewAccount account = new NewAccount(email.get(), password.get(), names.get(), List.of(Role.USER), true);
         return hashing.admit(hasher -> hasher.hash(account.password())

@@ -5,6 +5,7 @@ import static io.swagger.v3.oas.annotations.media.Schema.RequiredMode.REQUIRED;
 import dev.countersign.auth.accounts.EmailAddress;
 import dev.countersign.auth.credentials.OpaqueToken;
 import dev.countersign.auth.credentials.Password;
+import dev.countersign.auth.credentials.PasswordPolicy;
 import dev.countersign.auth.openapi.NewPassword;
 import dev.countersign.auth.openapi.Refuses;
 import dev.countersign.auth.request.Client;
@@ -27,6 +28,7 @@ import reactor.core.publisher.Mono;
 @RequestMapping("/auth/password-reset")
 @Tag(name = "Password reset")
 final class ResetController {
+    private final PasswordPolicy passwords;
     private final ResetOutbox outbox;
     private final Resets resets;
 
@@ -45,7 +47,8 @@ final class ResetController {
         }
     }
 
-    ResetController(ResetOutbox outbox, Resets resets) {
+    ResetController(ResetOutbox outbox, Resets resets, PasswordPolicy passwords) {
+        this.passwords = passwords;
         this.outbox = outbox;
         this.resets = resets;
     }
@@ -69,7 +72,7 @@ final class ResetController {
     Mono<Void> confirmReset(@RequestBody ResetConfirmation request, Client client) {
         Fields fields = new Fields();
         Supplier<OpaqueToken> token = fields.required("token", request.token(), OpaqueToken::presented);
-        Supplier<Password> password = fields.required("newPassword", request.newPassword(), Password::chosen);
+        Supplier<Password> password = fields.required("newPassword", request.newPassword(), passwords::chosen);
         return resets.confirm(token.get(), password.get(), client);
     }
 }

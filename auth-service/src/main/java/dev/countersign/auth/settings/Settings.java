@@ -15,6 +15,7 @@ public record Settings(
         @DefaultValue("24h") Duration keyPeriod,
         @DefaultValue("accounts") String issuerName,
         @DefaultValue("true") boolean selfRegistration,
+        @DefaultValue("false") boolean refuseCommonPasswords,
         @DefaultValue AccessToken accessToken,
         @DefaultValue Sessions sessions,
         @DefaultValue Throttle throttle,
