@@ -28,6 +28,8 @@ class CommonPasswordsTest {
                     "jennifer",
                     "87654321",
                     "zzzzzzzz",
+                    "!@#$%^&*",
+                    "password!",
                     "01011990",
                     "1qaz2wsx3edc4rfv")) {
                 strict.registration(newAddress(), common).send().isInvalid("password");

@@ -17,8 +17,12 @@ public final class PasswordPolicy {
     /** The library finds each of the 30,000 commonest passwords within about this many guesses. */
     private static final double FEW_GUESSES = 100_000;
 
-    /** An estimate's cost grows steeply with the symbols that might stand for letters, and it runs on an event loop. */
-    private static final Pattern QUICK_TO_ESTIMATE = Pattern.compile(".{0,12}|[a-z0-9]{0,24}");
+    /**
+     * At most one symbol, or only those above the digits. An estimate runs on an event loop, and its cost grows steeply
+     * with the symbols that might stand for letters: a mix of twelve takes 27 ms.
+     */
+    private static final Pattern QUICK_TO_ESTIMATE =
+            Pattern.compile("[a-z0-9]{0,12}.?[a-z0-9]{0,12}|[~!@#$%^&*()_+]{0,12}");
 
     private final Predicate<String> isCommon;
 

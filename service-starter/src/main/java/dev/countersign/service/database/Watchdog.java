@@ -84,7 +84,8 @@ final class Watchdog implements DisposableBean {
                 .filter(open -> open.isIdleSince(silentSince))
                 .forEach(Conversation::close);
         dead.forEach(Conversation::close);
-        LOG.warn("Closed {} database connections that had gone silent, while new ones work", dead.size());
+        LOG.warn(
+                "Closed database connections that had gone silent while new ones work, {} of them in use", dead.size());
     }
 
     private static boolean mayHaveBegun(Conversation conversation, long statementStart) {
