@@ -14,6 +14,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -140,6 +141,7 @@ class LimitsIT {
     }
 
     @Test
+    @Tag("heavy")
     void aGigabyteStreamsUpAndDown() throws Exception {
         String expected = Filler.checksum(Filler.of(Upstream.GIGABYTE), Long.MAX_VALUE);
         BodyPublisher upload = BodyPublishers.fromPublisher(

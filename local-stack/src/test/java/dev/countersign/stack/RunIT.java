@@ -21,6 +21,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
@@ -277,6 +278,7 @@ class RunIT {
 
     @Test
     @Order(9)
+    @Tag("heavy")
     void startsAfterKill9OfEverything() {
         // Frozen first, so that the launcher can neither stop its children in good order nor start them again.
         Processes.signal(run.process().pid(), "STOP");
@@ -290,6 +292,7 @@ class RunIT {
 
     @Test
     @Order(10)
+    @Tag("heavy")
     void startsAtOnceAfterKill9OfTheLauncher() {
         List<ProcessHandle> orphans = processes();
         run.process().destroyForcibly().onExit().join();
