@@ -24,6 +24,7 @@
 
   <modules>
     <module>tokens</module>
+    <module>decision</module>
     <module>gateway</module>
     <module>service-starter</module>
     <module>auth-service</module>
@@ -80,6 +81,11 @@
       <dependency>
         <groupId>dev.countersign</groupId>
         <artifactId>countersign-tokens</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.countersign</groupId>
+        <artifactId>countersign-decision</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -146,6 +152,10 @@
           <version>${spotless.version}</version>
           <configuration>
             <java>
+              <includes>
+                <include>src/*/java/**/*.java</include>
+                <include>test-support/java/**/*.java</include>
+              </includes>
               <palantirJavaFormat>
                 <version>${palantir-format.version}</version>
               </palantirJavaFormat>
@@ -162,6 +172,23 @@
               </manifestEntries>
             </archive>
           </configuration>
+        </plugin>
+        <!-- Stand-ins for issuers, services and clients, for the modules that test a door. -->
+        <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>build-helper-maven-plugin</artifactId>
+          <executions>
+            <execution>
+              <goals>
+                <goal>add-test-source</goal>
+              </goals>
+              <configuration>
+                <sources>
+                  <source>../test-support/java</source>
+                </sources>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>

@@ -9,10 +9,9 @@
   </parent>
 
   <artifactId>countersign-gateway</artifactId>
-  <description>Matches the route, authenticates, authorizes, countersigns, forwards</description>
+  <description>The program: the proxy, the check port, its own pages, and management</description>
 
   <properties>
-    <bucket4j.version>8.21.0</bucket4j.version>
     <picocli.version>4.7.7</picocli.version>
     <start-class>dev.countersign.gateway.GatewayApplication</start-class>
     <swagger-ui.version>5.35.1</swagger-ui.version>
@@ -21,19 +20,11 @@
   <dependencies>
     <dependency>
       <groupId>dev.countersign</groupId>
-      <artifactId>countersign-tokens</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.springframework.cloud</groupId>
-      <artifactId>spring-cloud-starter-gateway-server-webflux</artifactId>
+      <artifactId>countersign-decision</artifactId>
     </dependency>
     <dependency>
       <groupId>org.springframework.cloud</groupId>
       <artifactId>spring-cloud-loadbalancer</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.springframework.security</groupId>
-      <artifactId>spring-security-core</artifactId>
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
@@ -43,11 +34,6 @@
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-registry-prometheus</artifactId>
       <scope>runtime</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.bucket4j</groupId>
-      <artifactId>bucket4j_jdk17-core</artifactId>
-      <version>${bucket4j.version}</version>
     </dependency>
     <dependency>
       <groupId>io.lettuce</groupId>
@@ -67,6 +53,10 @@
 
   <build>
     <plugins>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+      </plugin>
       <!-- /docs needs two of Swagger UI's files. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>

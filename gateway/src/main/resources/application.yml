@@ -34,6 +34,6 @@ logging.level:
   org.springframework.cloud.gateway.route: warn
   # It warns of deprecated annotations inside Spring Cloud Gateway.
   org.hibernate.validator: error
-  # These warn of every broken connection, without bound; each such call is in the log of refusals.
+  # These warn of every broken connection, without bound; each such request is in the log of refusals.
   reactor.netty.http.client: error
   reactor.netty.channel.FluxReceive: error

@@ -2,9 +2,9 @@
 "use strict";
 
 async function read(path) {
-  const answer = await fetch(path);
-  if (!answer.ok) throw new Error(`status ${answer.status}`);
-  return answer.json();
+  const response = await fetch(path);
+  if (!response.ok) throw new Error(`status ${response.status}`);
+  return response.json();
 }
 
 function join(all, one) {

@@ -23,17 +23,18 @@ function part([title, json, className]) {
   return section;
 }
 
-function show(answer) {
-  const accepted = answer.internalClaims ? "Accepted" : "Accepted, with no identity";
-  say(answer.accepted ? accepted : `Refused: ${answer.status} ${answer.code}. ${answer.detail}`, answer.accepted);
-  const { route } = answer;
-  byId("route").textContent = route ? `Route ${route.name}, audience ${route.audience}, to ${route.upstreams.join(", ")}` : "";
-  byId("checks").replaceChildren(...answer.checks.map(row));
-  const [trust, tone] = answer.verified ? ["signature verified", ""] : ["unverified", "bad"];
+function show(explanation) {
+  const accepted = explanation.internalClaims ? "Accepted" : "Accepted, with no identity";
+  say(explanation.accepted ? accepted : `Refused: ${explanation.status} ${explanation.code}. ${explanation.detail}`, explanation.accepted);
+  const { route } = explanation;
+  const upstreams = route?.upstreams.length ? `to ${route.upstreams.join(", ")}` : "only checked";
+  byId("route").textContent = route ? `Route ${route.name}, audience ${route.audience}, ${upstreams}` : "";
+  byId("checks").replaceChildren(...explanation.checks.map(row));
+  const [trust, tone] = explanation.verified ? ["signature verified", ""] : ["unverified", "bad"];
   const parts = [
-    [`Header (${trust})`, answer.header, tone],
-    [`Claims (${trust})`, answer.claims, tone],
-    ["The service would get", answer.internalClaims],
+    [`Header (${trust})`, explanation.header, tone],
+    [`Claims (${trust})`, explanation.claims, tone],
+    ["The service would get", explanation.internalClaims],
   ];
   byId("parts").replaceChildren(...parts.filter(([, json]) => json).map(part));
   byId("answer").hidden = false;
@@ -44,19 +45,19 @@ byId("question").addEventListener("submit", async (event) => {
   byId("answer").hidden = true;
   say("", true);
   try {
-    const reply = await fetch("explain", {
+    const response = await fetch("explain", {
       method: "POST",
       headers: { "Content-Type": "application/json" },
       body: JSON.stringify({ token: byId("token").value, request: byId("request").value }),
     });
-    const answer = await reply.json();
-    if (reply.ok) show(answer);
-    else say(answer.detail, false);
+    const explanation = await response.json();
+    if (response.ok) show(explanation);
+    else say(explanation.detail, false);
   } catch {
-    say("The gateway did not answer. Is it still running?", false);
+    say("The gateway did not respond. Is it still running?", false);
   }
 });
 
 fetch("explain-requests.json")
-  .then((reply) => reply.json())
+  .then((response) => response.json())
   .then((requests) => byId("requests").append(...requests.map((request) => element("option", request))));

@@ -3,6 +3,8 @@ package dev.countersign.gateway;
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
 import dev.countersign.gateway.explain.ExplainCommand;
+import dev.countersign.gateway.startup.Footprint;
+import dev.countersign.gateway.startup.Preloading;
 import java.util.Arrays;
 import java.util.Properties;
 import org.slf4j.Logger;
@@ -15,7 +17,7 @@ public final class GatewayApplication {
 
     public static void main(String[] args) {
         if (args.length > 0 && args[0].equals("explain")) {
-            // Logs go to standard output, which is for the answer alone.
+            // Logs go to standard output, which is for the explanation alone.
             logFrom(Level.OFF);
             Preloading.forExplain();
             System.exit(

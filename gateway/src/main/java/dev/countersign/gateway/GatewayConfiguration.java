@@ -1,24 +1,17 @@
 package dev.countersign.gateway;
 
-import dev.countersign.gateway.admit.Admission;
-import dev.countersign.gateway.admit.Issuers;
-import dev.countersign.gateway.edge.AnswerHeaders;
-import dev.countersign.gateway.edge.Calls;
-import dev.countersign.gateway.edge.OpenCalls;
-import dev.countersign.gateway.edge.RequestHeads;
-import dev.countersign.gateway.forward.Forwarder;
-import dev.countersign.gateway.limit.RateLimits;
-import dev.countersign.gateway.mint.Countersigner;
+import dev.countersign.decision.Snapshots;
+import dev.countersign.decision.observe.RefusalLog;
+import dev.countersign.decision.settings.Settings;
+import dev.countersign.gateway.forward.Forwarding;
+import dev.countersign.gateway.http.Draining;
+import dev.countersign.gateway.http.Outcomes;
+import dev.countersign.gateway.http.RequestGuard;
+import dev.countersign.gateway.http.RequestMeters;
+import dev.countersign.gateway.http.ResponseHeaders;
 import dev.countersign.gateway.observe.ManagementConfiguration;
-import dev.countersign.gateway.observe.Outcomes;
-import dev.countersign.gateway.pages.OwnAnswers;
-import dev.countersign.gateway.revoke.FeedReader;
-import dev.countersign.gateway.revoke.Revocations;
-import dev.countersign.gateway.route.RouteTable;
-import dev.countersign.gateway.settings.OwnKeys;
-import dev.countersign.gateway.settings.Settings;
-import dev.countersign.tokens.keys.RemoteKeySource;
-import dev.countersign.tokens.keys.SigningKeys;
+import dev.countersign.gateway.proxy.ProxyHandler;
+import dev.countersign.gateway.startup.SpringParts;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.channel.ChannelOption;
 import java.time.Clock;
@@ -31,14 +24,12 @@ import org.springframework.context.annotation.Import;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.http.codec.ServerCodecConfigurer;
-import org.springframework.http.server.reactive.HttpHandler;
 import reactor.netty.http.client.HttpClient;
 
-/** Puts the stages together. The main port serves {@link GatewayHandler} and nothing else. */
+/** Puts the program together. The main port serves {@link ProxyHandler} and nothing else. */
 @SpringBootConfiguration(proxyBeanMethods = false)
 @Import({SpringParts.class, ManagementConfiguration.class})
 public class GatewayConfiguration {
-
     @Bean
     @Fallback
     Clock clock() {
@@ -46,110 +37,40 @@ public class GatewayConfiguration {
     }
 
     @Bean
-    Settings settings(ConfigurableEnvironment environment) {
-        return Settings.read(environment);
+    Snapshots snapshots(ConfigurableEnvironment environment, Clock clock) {
+        return new Snapshots(environment, Settings::read, clock);
     }
 
     @Bean
-    SigningKeys signingKeys(ConfigurableEnvironment environment, Settings settings, Clock clock) {
-        return OwnKeys.open(environment, settings.internal(), clock);
+    Draining draining(Snapshots snapshots) {
+        return new Draining(snapshots);
     }
 
     @Bean
-    RouteTable routeTable(Settings settings) {
-        return new RouteTable(settings.routes());
+    RefusalLog refusalLog() {
+        return new RefusalLog();
     }
 
     @Bean
-    Issuers issuers(Settings settings, Clock clock) {
-        Issuers issuers = new Issuers(settings, clock);
-        issuers.remoteKeys().values().forEach(RemoteKeySource::start);
-        return issuers;
+    Outcomes outcomes(Draining draining, RefusalLog log, MeterRegistry meters) {
+        return new Outcomes(new ResponseHeaders(draining), log, new RequestMeters(meters));
     }
 
     @Bean
-    Revocations revocations(Settings settings, Clock clock) {
-        return Revocations.of(settings.issuers(), clock);
+    Forwarding forwarding(HttpClient client, ServerCodecConfigurer codecs, Outcomes outcomes, Snapshots snapshots) {
+        return new Forwarding(client, codecs, outcomes.headers(), snapshots.streams());
     }
 
     @Bean
-    Admission admission(Issuers issuers, Revocations revocations, Settings settings) {
-        return new Admission(issuers.verifier(), revocations, settings.cors());
+    ProxyHandler httpHandler(Snapshots snapshots, Environment environment, Forwarding forwarding, Outcomes outcomes) {
+        return new ProxyHandler(snapshots, environment, forwarding, outcomes);
     }
 
     @Bean
-    Countersigner countersigner(SigningKeys keys, Settings settings, Clock clock) {
-        return new Countersigner(keys, settings.internal(), settings.limits(), clock);
-    }
-
-    @Bean
-    RateLimits rateLimits(Settings settings) {
-        return new RateLimits(settings.redis());
-    }
-
-    @Bean
-    OpenCalls openCalls(Revocations revocations, Settings settings, Clock clock) {
-        return new OpenCalls(revocations::refusalOf, settings.limits().drainTime(), clock);
-    }
-
-    @Bean
-    FeedReader feedReader(Revocations revocations, Countersigner countersigner, OpenCalls calls) {
-        return new FeedReader(revocations, countersigner, calls::sweepSoon);
-    }
-
-    @Bean
-    AnswerHeaders answerHeaders(Settings settings, OpenCalls calls) {
-        return new AnswerHeaders(settings.cors(), calls::isDraining);
-    }
-
-    @Bean
-    Forwarder forwarder(
-            Settings settings,
-            HttpClient client,
-            AnswerHeaders headers,
-            Environment environment,
-            ServerCodecConfigurer codecs) {
-        return new Forwarder(settings, client, headers, environment, codecs);
-    }
-
-    @Bean
-    Outcomes outcomes(AnswerHeaders headers, MeterRegistry meters) {
-        return new Outcomes(headers, meters);
-    }
-
-    @Bean
-    OwnAnswers ownAnswers(Settings settings, SigningKeys keys, RouteTable routes, AnswerHeaders headers) {
-        return new OwnAnswers(settings, keys, routes, headers);
-    }
-
-    @Bean
-    HttpHandler httpHandler(
-            Settings settings,
-            ServerCodecConfigurer codecs,
-            OwnAnswers own,
-            RouteTable routes,
-            Admission admission,
-            RateLimits limits,
-            Countersigner countersigner,
-            Forwarder forwarder,
-            OpenCalls calls,
-            Outcomes outcomes) {
-        return new GatewayHandler(
-                new Calls(settings.trustedProxies(), codecs),
-                own,
-                routes,
-                admission,
-                limits,
-                countersigner,
-                forwarder,
-                calls,
-                outcomes);
-    }
-
-    @Bean
-    WebServerFactoryCustomizer<NettyReactiveWebServerFactory> connections(Settings settings) {
+    WebServerFactoryCustomizer<NettyReactiveWebServerFactory> connections(Snapshots snapshots) {
         return factory -> factory.addServerCustomizers(server -> server.childOption(ChannelOption.SO_KEEPALIVE, true)
-                .doOnChannelInit((observer, channel, address) ->
-                        RequestHeads.guard(channel.pipeline(), settings.limits().headerTimeout())));
+                .doOnChannelInit((observer, channel, address) -> new RequestGuard(
+                                snapshots.current().settings().limits().headerTimeout(), /* fragmentsAllowed= */ true)
+                        .addTo(channel.pipeline())));
     }
 }

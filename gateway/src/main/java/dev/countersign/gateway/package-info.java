@@ -1,6 +1,6 @@
 /**
- * The gateway. {@link dev.countersign.gateway.GatewayHandler} is the whole of a request; each package below is one of
- * its stages.
+ * The gateway program. It has three doors to the decision, each a package: {@code proxy} on the main port, {@code check}
+ * for another proxy, and {@code explain} for a person.
  */
 @NullMarked
 package dev.countersign.gateway;

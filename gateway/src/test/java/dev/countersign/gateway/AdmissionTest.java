@@ -3,6 +3,12 @@ package dev.countersign.gateway;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Request;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
+import dev.countersign.testing.Token;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -148,7 +154,7 @@ class AdmissionTest {
     @ParameterizedTest(name = "{0}: {1}")
     @MethodSource("unacceptable")
     void refuses(String code, String change, Token token) {
-        Answer answer = gateway.get("/any").bearer(token).send().assertRefused(401, code);
+        Response answer = gateway.get("/any").bearer(token).send().assertRefused(401, code);
 
         assertThat(answer.header("WWW-Authenticate")).contains("error=\"invalid_token\"");
         assertThat(service.seen).isEmpty();
@@ -191,7 +197,7 @@ class AdmissionTest {
         Token token =
                 acme.token().header("kid", "unknown").expiring(Instant.now().minusSeconds(600));
 
-        Answer answer = gateway.get("/any").bearer(token).send();
+        Response answer = gateway.get("/any").bearer(token).send();
         gateway.clock.resume();
 
         answer.assertRefused(401, "token_expired");
@@ -262,7 +268,7 @@ class AdmissionTest {
 
     @Test
     void needsAllScopes() {
-        Answer answer = gateway.get("/scoped")
+        Response answer = gateway.get("/scoped")
                 .bearer(acme.token().with("scope", "read writer"))
                 .send();
 

@@ -1,8 +1,13 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Request;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -54,7 +59,7 @@ class BrowserRequestsTest {
 
     @Test
     void aPreflightIsAnsweredByTheGatewayWithoutAToken() {
-        Answer answer = preflight("/post", APP, "POST")
+        Response answer = preflight("/post", APP, "POST")
                 .header("Access-Control-Request-Headers", "authorization")
                 .send()
                 .assertStatus(204);
@@ -92,7 +97,7 @@ class BrowserRequestsTest {
                         .header("Vary", "Origin")
                         .send());
 
-        for (Answer answer : List.of(
+        for (Response answer : List.of(
                 gateway.get("/usual").header("Origin", APP).bearer(TOKEN).send().assertStatus(200),
                 gateway.get("/usual").header("Origin", APP).send().assertStatus(401),
                 gateway.get("/nowhere").header("Origin", APP).send().assertStatus(404))) {
@@ -243,7 +248,7 @@ class BrowserRequestsTest {
 
     @Test
     void aTrustedProxyTellsTheOuterSchemeAndHost() {
-        Answer answer = gateway.get("/open")
+        Response answer = gateway.get("/open")
                 .headers(
                         "X-Forwarded-For: 192.0.2.1",
                         "X-Forwarded-Proto: https",

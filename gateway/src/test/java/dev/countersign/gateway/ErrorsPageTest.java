@@ -2,6 +2,7 @@ package dev.countersign.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Manual;
 import dev.countersign.tokens.problem.Code;
 import java.util.Arrays;
 import java.util.regex.Pattern;

@@ -5,6 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import dev.countersign.gateway.explain.ExplainCommand;
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Request;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Scratch;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
 import dev.countersign.tokens.Json;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -71,7 +77,7 @@ class ExplainTest {
                         .toArray(String[]::new));
     }
 
-    private static Answer ask(String body) {
+    private static Response ask(String body) {
         return gateway.management("POST", "/explain")
                 .header("Content-Type", "application/json")
                 .body(body)
@@ -100,7 +106,7 @@ class ExplainTest {
     @MethodSource("questions")
     void theCommandThePageAndTheGatewayAgree(String request, String token, String code) {
         Request real = gateway.request(request.split(" ", 2)[0], request.split(" ", 2)[1]);
-        Answer answer = (token.isEmpty() ? real : real.bearer(token)).send();
+        Response answer = (token.isEmpty() ? real : real.bearer(token)).send();
         service.seen.clear();
 
         Run run = explain(token, "--request", request, "--json");
@@ -228,7 +234,7 @@ class ExplainTest {
 
     @Test
     void thePageOffersRequestsAndLoadsNothingFromOutside() {
-        Answer page = gateway.management("/explain").send();
+        Response page = gateway.management("/explain").send();
 
         assertThat(page.header("Content-Security-Policy")).startsWith("default-src 'self'");
         assertThat(page.body()

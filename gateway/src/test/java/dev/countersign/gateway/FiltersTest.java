@@ -2,6 +2,11 @@ package dev.countersign.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Request;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -133,7 +138,7 @@ class FiltersTest {
                 "/headers",
                 (request, response) -> response.header("X-Secret", "1").sendString(Mono.just("body")));
 
-        Answer answer = get("/headers").send().assertStatus(200);
+        Response answer = get("/headers").send().assertStatus(200);
 
         assertThat(answer.header("X-Added")).isEqualTo("yes");
         assertThat(answer.header("X-Secret")).isNull();
@@ -163,7 +168,7 @@ class FiltersTest {
     void aRedirectIsAnsweredByTheGatewayButOnlyAfterAdmission() {
         gateway.get("/moved").send().assertRefused(401, "token_missing");
 
-        Answer answer = get("/moved").send().assertStatus(301);
+        Response answer = get("/moved").send().assertStatus(301);
 
         assertThat(answer.header("Location")).isEqualTo("https://new.example/here");
         assertThat(answer.header("X-Request-Id")).isNotBlank();
@@ -191,7 +196,7 @@ class FiltersTest {
                         .header("X-Try", "" + service.seen.size())
                         .sendString(Mono.just("try " + service.seen.size())));
 
-        Answer answer = gateway.request(method, "/retry/third")
+        Response answer = gateway.request(method, "/retry/third")
                 .bearer(TOKEN)
                 .body(body)
                 .send()
@@ -211,7 +216,7 @@ class FiltersTest {
     void retryHoldsABodyOfOneMegabyteAndNoMore() {
         String megabyte = "a".repeat(1 << 20);
 
-        Answer refused = gateway.request("POST", "/retry/big")
+        Response refused = gateway.request("POST", "/retry/big")
                 .bearer(TOKEN)
                 .body(megabyte + "a")
                 .send();

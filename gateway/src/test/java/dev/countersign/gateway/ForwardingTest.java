@@ -3,6 +3,9 @@ package dev.countersign.gateway;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Wire;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -122,7 +125,7 @@ class ForwardingTest {
         try (Wire wire = gateway.request(method, "/")
                 .header("Transfer-Encoding", "chunked")
                 .open()) {
-            wire.write("3\r\none\r\n").write("3\r\ntwo\r\n0\r\n\r\n").answer().assertStatus(200);
+            wire.write("3\r\none\r\n").write("3\r\ntwo\r\n0\r\n\r\n").response().assertStatus(200);
         }
         assertThat(service.last().body()).isEqualTo("onetwo");
         assertThat(service.last().method()).isEqualTo(method);
@@ -134,7 +137,7 @@ class ForwardingTest {
                 .headers("Expect: 100-continue", "Content-Length: 4")
                 .open()) {
             wire.head().assertStatus(100);
-            wire.write("body").answer().assertStatus(200);
+            wire.write("body").response().assertStatus(200);
         }
         assertThat(service.last().body()).isEqualTo("body");
     }
@@ -169,9 +172,9 @@ class ForwardingTest {
             wire.write(
                     "GET /echo?1 HTTP/1.1\r\nHost: x\r\n\r\nPOST //refused HTTP/1.1\r\nHost: x\r\nContent-Length: 2\r\n\r\nhiGET /echo?3 HTTP/1.1\r\nHost: x\r\n\r\n");
 
-            assertThat(wire.answer().body()).isEqualTo("/echo?1");
-            wire.answer().assertRefused(400, "invalid_request");
-            assertThat(wire.answer().body()).isEqualTo("/echo?3");
+            assertThat(wire.response().body()).isEqualTo("/echo?1");
+            wire.response().assertRefused(400, "invalid_request");
+            assertThat(wire.response().body()).isEqualTo("/echo?3");
         }
     }
 
@@ -179,7 +182,7 @@ class ForwardingTest {
     void anOldClientWithoutAHostHeaderIsServed() {
         try (Wire wire = new Wire(gateway.port())) {
             assertThat(wire.write("GET /old HTTP/1.0\r\n\r\n")
-                            .answer()
+                            .response()
                             .assertStatus(200)
                             .body())
                     .isEqualTo("ok");
@@ -197,7 +200,7 @@ class ForwardingTest {
                         .addHeader("Set-Cookie", "b=2")
                         .sendString(Mono.just("its own words")));
 
-        Answer answer = gateway.get("/status").send().assertStatus(status);
+        Response answer = gateway.get("/status").send().assertStatus(status);
 
         assertThat(answer.body()).isEqualTo("its own words");
         assertThat(answer.header("Set-Cookie")).isEqualTo("a=1 & b=2");
@@ -215,14 +218,14 @@ class ForwardingTest {
                 "/sized",
                 (request, response) -> response.header("Content-Length", "5").sendString(Mono.just("hello")));
         try (Wire wire = new Wire(gateway.port())) {
-            wire.write("GET /204 HTTP/1.1\r\nHost: x\r\n\r\n").answer().assertStatus(204);
-            wire.write("GET /304 HTTP/1.1\r\nHost: x\r\n\r\n").answer().assertStatus(304);
+            wire.write("GET /204 HTTP/1.1\r\nHost: x\r\n\r\n").response().assertStatus(204);
+            wire.write("GET /304 HTTP/1.1\r\nHost: x\r\n\r\n").response().assertStatus(304);
             assertThat(wire.write("HEAD /sized HTTP/1.1\r\nHost: x\r\n\r\n")
                             .head()
                             .header("Content-Length"))
                     .isEqualTo("5");
             assertThat(wire.write("GET /sized HTTP/1.1\r\nHost: x\r\n\r\n")
-                            .answer()
+                            .response()
                             .body())
                     .isEqualTo("hello");
         }
@@ -269,7 +272,7 @@ class ForwardingTest {
             })
     void whatIsNotHttpGetsAProblemToo(String bytes) {
         try (Wire wire = new Wire(gateway.port())) {
-            wire.write(bytes).answer().assertRefused(400, "invalid_request");
+            wire.write(bytes).response().assertRefused(400, "invalid_request");
             assertThat(wire.rest()).isEmpty();
         }
     }
@@ -277,7 +280,7 @@ class ForwardingTest {
     @Test
     void headersThatNeverEndAreGivenUp() {
         try (Wire wire = new Wire(gateway.port())) {
-            wire.write("GET / HTTP/1.1\r\nHost: x\r\nX-Slow: ").answer().assertRefused(408, "request_timeout");
+            wire.write("GET / HTTP/1.1\r\nHost: x\r\nX-Slow: ").response().assertRefused(408, "request_timeout");
             assertThat(wire.rest()).isEmpty();
         }
     }
@@ -318,7 +321,7 @@ class ForwardingTest {
                 (request, response) ->
                         response.header("X-Frame-Options", "SAMEORIGIN").send());
 
-        for (Answer answer : List.of(
+        for (Response answer : List.of(
                 gateway.get("/").send(),
                 gateway.get("//").send(),
                 gateway.get(Gateway.PUBLIC_KEYS).send())) {

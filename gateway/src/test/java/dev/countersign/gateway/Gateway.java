@@ -1,11 +1,15 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import ch.qos.logback.core.AppenderBase;
+import dev.countersign.testing.Countersigned;
+import dev.countersign.testing.Request;
+import dev.countersign.testing.Scratch;
+import dev.countersign.testing.Server;
 import java.security.SecureRandom;
 import java.util.Arrays;
 import java.util.Base64;

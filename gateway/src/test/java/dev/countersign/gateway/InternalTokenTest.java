@@ -3,6 +3,11 @@ package dev.countersign.gateway;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Countersigned;
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
+import dev.countersign.testing.Token;
 import dev.countersign.tokens.Json;
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;

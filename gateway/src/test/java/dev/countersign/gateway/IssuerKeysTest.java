@@ -1,9 +1,16 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Scratch;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
+import dev.countersign.testing.Token;
+import dev.countersign.testing.Wire;
 import dev.countersign.tokens.Json;
 import io.jsonwebtoken.Jwts;
 import java.io.IOException;
@@ -100,7 +107,7 @@ class IssuerKeysTest {
         gateway.clock.resume();
     }
 
-    private static Answer call(String token) {
+    private static Response call(String token) {
         return gateway.get("/").bearer(token).send();
     }
 
@@ -127,7 +134,7 @@ class IssuerKeysTest {
 
         for (Wire wire : waiting) {
             try (wire) {
-                wire.answer().assertStatus(200);
+                wire.response().assertStatus(200);
             }
         }
         assertThat(absent.seen).hasSize(1);

@@ -1,8 +1,13 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
+import dev.countersign.testing.Token;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -40,7 +45,7 @@ class OperationsTest {
 
     @Test
     void aLimitCountsForEachSubjectAndRouteHoweverManyComeAtOnce() {
-        List<Answer> answers = Crowd.of(
+        List<Response> answers = Crowd.of(
                 20,
                 i -> gateway.get("/limited")
                         .header("X-Forwarded-For", "192.0.2." + i)
@@ -194,7 +199,7 @@ class OperationsTest {
 
     @Test
     void theApiReferenceIsPublicAndNeedsNothingFromOutside() {
-        Answer page = gateway.get("/docs").send().assertStatus(200);
+        Response page = gateway.get("/docs").send().assertStatus(200);
 
         assertThat(page.header("Content-Security-Policy")).startsWith("default-src 'self'");
         assertThat(Pattern.compile("(?:src|href)=\"(?!data:)(.*?)\"")

@@ -1,9 +1,14 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Request;
+import dev.countersign.testing.Scratch;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,9 +1,15 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Manual;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
+import dev.countersign.testing.Token;
 import dev.countersign.tokens.Json;
 import java.security.interfaces.RSAPublicKey;
 import java.util.List;
@@ -82,7 +88,7 @@ class ProvidersTest {
         return gateway.tokenOf(service.last()).claims();
     }
 
-    private static Answer send(Token token) {
+    private static Response send(Token token) {
         return gateway.get("/").bearer(token).send();
     }
 

@@ -1,8 +1,13 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Feed;
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -89,11 +94,11 @@ class RevocationTest {
                 .asString();
     }
 
-    private static Answer call(String token) {
+    private static Response call(String token) {
         return gateway.get("/").bearer(token).send();
     }
 
-    private static Answer call(Issuer issuer, String session) {
+    private static Response call(Issuer issuer, String session) {
         return call(issuer.token().with("sid", session).text());
     }
 

@@ -2,6 +2,11 @@ package dev.countersign.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Request;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
 import java.util.Map;
 import java.util.Set;
 import org.junit.jupiter.api.AutoClose;
@@ -138,7 +143,7 @@ class RoutingTest {
                 "http://[/admin"
             })
     void anOddTargetIsRefusedOrJudgedAsWhatIsForwarded(String target) {
-        Answer answer = gateway.get(target).send();
+        Response answer = gateway.get(target).send();
 
         if (answer.status() == 200) {
             assertThat(service.last().target()).startsWith("/").doesNotMatch("/admin([/?#].*)?");

@@ -5,11 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.countersign.gateway.route.RouteTable;
-import dev.countersign.gateway.settings.OwnKeys;
-import dev.countersign.gateway.settings.Settings;
-import dev.countersign.gateway.settings.SettingsException;
-import dev.countersign.gateway.settings.SettingsFailureAnalyzer;
+import dev.countersign.decision.route.RouteTable;
+import dev.countersign.decision.settings.OwnKeys;
+import dev.countersign.decision.settings.Settings;
+import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.settings.SettingsFailureAnalyzer;
+import dev.countersign.testing.Manual;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.time.Clock;
@@ -105,7 +106,7 @@ class SettingsTest {
             })
     void aWrongUpstream(String address) {
         assertThat(complaint(yaml(ISSUER, "path: /, uri: '" + address + "'", "")))
-                .startsWith("countersign.routes.my-orders.uri: an address must be like")
+                .startsWith("countersign.routes.my-orders.uri: a URL must be like")
                 .doesNotContain("hunter2");
     }
 
@@ -117,7 +118,7 @@ class SettingsTest {
             issuer: 'https://a.example', require: {}                              | .require: it needs names with values
             issuer: 'https://countersign.internal', audiences: api                | .issuer: https://countersign.internal is already
             issuer: 'http://a.example', audiences: api                            | .issuer: "http://a.example" is plain http
-            issuer: a, audiences: api                                             | .issuer: it is no address
+            issuer: a, audiences: api                                             | .issuer: it is no URL
             issuer: a, audiences: api, jwks-uri: 'http://127.0.0.1.a.example/k'   | .jwks-uri: "http://127.0.0.1.a.example/k" is plain http
             issuer: a, audiences: api, secret: hunter2                            | .secret: it is too weak
             issuer: a, audiences: api, key-file: /no/such.pem                     | .key-file: there is no file
@@ -152,7 +153,7 @@ class SettingsTest {
             trusted-proxies: [10.0.0.0/33]                         | 10.0.0.0/33 is not an IP address
             limits: {token-size: big}                              | token-size: it must be a size
             limits: {token-size: 99999999999GB}                    | token-size: it must be a size
-            redis: {uri: 'redis://:hunter2 @h'}                    | redis.uri: it is not a valid address
+            redis: {uri: 'redis://:hunter2 @h'}                    | redis.uri: it is not a valid URL
             docs: {apis: {a: '//a.example'}}                       | docs.apis.a: it must be a path on this gateway
             secrets: [hunter2                                      | not valid YAML at line
             secrets: *hunter2                                      | not valid YAML at line 6

@@ -1,8 +1,11 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Scratch;
+import dev.countersign.testing.Server;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -65,7 +68,7 @@ class SharedRateLimitTest {
 
     /** Of 40 requests of one caller, spread over the gateways. */
     private static long admitted(List<Gateway> gateways, String address) {
-        List<Answer> answers = Crowd.of(
+        List<Response> answers = Crowd.of(
                 40,
                 i -> gateways.get(i % 2)
                         .get("/limited")

@@ -1,9 +1,18 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.countersign.testing.Countersigned;
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Scratch;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
+import dev.countersign.testing.Token;
+import dev.countersign.testing.WebSocketClient;
+import dev.countersign.testing.Wire;
 import io.jsonwebtoken.Jwts;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -81,7 +90,7 @@ class StartTest {
 
         try (Gateway gateway =
                 new Gateway(sample, Map.of("COUNTERSIGN_SECRET", Gateway.SECRET, "acme", acme, "service", service))) {
-            Answer answer = gateway.get("/orders/7")
+            Response answer = gateway.get("/orders/7")
                     .header("Origin", "https://app.example")
                     .bearer(token)
                     .send()
@@ -176,7 +185,7 @@ class StartTest {
                     .send()
                     .assertRefused(401, "token_malformed");
             gateway.get("/").bearer(new Token("silent", Signer.P256)).send().assertRefused(503, "keys_unavailable");
-            assertThat(gateway.health("keys").toString()).contains("no answer within 200 ms");
+            assertThat(gateway.health("keys").toString()).contains("no response within 200 ms");
             assertThat(idle.rest()).isEmpty();
         }
     }
@@ -190,7 +199,7 @@ class StartTest {
                 (request, response) ->
                         response.sendWebsocket((in, out) -> in.receive().then()));
         try (Gateway gateway = startWith("secrets: ${secret}");
-                WebSocketClient client = new WebSocketClient(gateway, "/socket", acme.token());
+                WebSocketClient client = new WebSocketClient(gateway.port(), "/socket", acme.token());
                 Wire wire = gateway.get("/late").bearer(acme.token()).open()) {
             eventually(() -> assertThat(service.count("/late")).isOne());
 
@@ -198,7 +207,7 @@ class StartTest {
 
             assertThat(client.next()).isEqualTo("close 1001 service_unavailable");
             late.tryEmitValue("done").orThrow();
-            assertThat(wire.answer().assertStatus(200).body()).isEqualTo("done");
+            assertThat(wire.response().assertStatus(200).body()).isEqualTo("done");
             stopping.join();
         }
     }

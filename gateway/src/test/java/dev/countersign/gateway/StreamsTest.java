@@ -1,9 +1,19 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Eventually;
+import dev.countersign.testing.Feed;
+import dev.countersign.testing.Issuer;
+import dev.countersign.testing.Request;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
+import dev.countersign.testing.Token;
+import dev.countersign.testing.WebSocketClient;
+import dev.countersign.testing.Wire;
 import io.netty.handler.codec.http.websocketx.WebSocketFrame;
 import java.time.Duration;
 import java.time.Instant;
@@ -91,7 +101,7 @@ class StreamsTest {
     @ParameterizedTest
     @ValueSource(strings = {"/echo", "/v1/echo"})
     void framesOfEveryKindPassBothWays(String path) throws InterruptedException {
-        try (WebSocketClient client = new WebSocketClient(gateway, path, acme.token())) {
+        try (WebSocketClient client = new WebSocketClient(gateway.port(), path, acme.token())) {
             assertThat(client.echo("grüezi")).isEqualTo("text grüezi");
             assertThat(client.echo("x".repeat(500_000))).hasSize(500_005);
             client.socket.sendBinary(ISO_8859_1.encode("\0ÿ"), true).join();
@@ -107,7 +117,9 @@ class StreamsTest {
     void theHandshakeCarriesTheInternalTokenAndAgreesOnASubprotocol() throws InterruptedException {
         String token = acme.token().text();
         try (WebSocketClient client = new WebSocketClient(
-                gateway, "/echo?room=a%2Bb&access_token=" + token, builder -> builder.subprotocols("other", "chat"))) {
+                gateway.port(),
+                "/echo?room=a%2Bb&access_token=" + token,
+                builder -> builder.subprotocols("other", "chat"))) {
             assertThat(client.socket.getSubprotocol()).isEqualTo("chat");
             assertThat(client.echo("hi")).isEqualTo("text hi");
             assertThat(service.last().target()).isEqualTo("/echo?room=a%2Bb");
@@ -123,7 +135,9 @@ class StreamsTest {
                     (in, out) -> out.sendString(in.receive().asString()));
         });
         try (WebSocketClient client = new WebSocketClient(
-                gateway, "/plain?access_token=" + acme.token().text(), builder -> builder.subprotocols("a", "b"))) {
+                gateway.port(),
+                "/plain?access_token=" + acme.token().text(),
+                builder -> builder.subprotocols("a", "b"))) {
             assertThat(service.last().header("Sec-WebSocket-Protocol")).isEqualTo("a, b");
             assertThat(client.socket.getSubprotocol()).isEmpty();
             assertThat(client.echo("hi")).isEqualTo("text hi");
@@ -148,7 +162,7 @@ class StreamsTest {
     @Test
     void theServicesCookiesComeWithTheHandshake() {
         try (Wire wire = handshake("/echo").bearer(acme.token()).open()) {
-            Answer answer = wire.head().assertStatus(101);
+            Response answer = wire.head().assertStatus(101);
 
             assertThat(answer.header("Set-Cookie")).isEqualTo("replica=1");
             assertThat(answer.header("X-Request-Id")).isNotBlank();
@@ -157,7 +171,7 @@ class StreamsTest {
 
     @Test
     void theClientsCloseCodeReachesTheService() throws InterruptedException {
-        try (WebSocketClient client = new WebSocketClient(gateway, "/echo", acme.token())) {
+        try (WebSocketClient client = new WebSocketClient(gateway.port(), "/echo", acme.token())) {
             client.socket.sendClose(4001, "done").join();
 
             assertThat(nextCloseAtService()).isEqualTo("4001 done");
@@ -172,7 +186,7 @@ class StreamsTest {
                 (request, response) -> response.sendWebsocket((in, out) ->
                         out.sendString(Flux.range(0, 100).map(String::valueOf)).then(out.sendClose(4002, "enough"))));
 
-        try (WebSocketClient client = new WebSocketClient(gateway, "/brief", acme.token())) {
+        try (WebSocketClient client = new WebSocketClient(gateway.port(), "/brief", acme.token())) {
             for (int i = 0; i < 100; i++) {
                 assertThat(client.next()).isEqualTo("text " + i);
             }
@@ -195,10 +209,10 @@ class StreamsTest {
 
     @Test
     void whenOneSideVanishesTheOtherIsTold() throws InterruptedException {
-        new WebSocketClient(gateway, "/echo", acme.token()).close();
+        new WebSocketClient(gateway.port(), "/echo", acme.token()).close();
         assertThat(nextCloseAtService()).startsWith("1001");
 
-        try (WebSocketClient client = new WebSocketClient(gateway, "/echo", acme.token())) {
+        try (WebSocketClient client = new WebSocketClient(gateway.port(), "/echo", acme.token())) {
             service.close();
             service.reopen();
             assertThat(client.next()).startsWith("close 1001");
@@ -223,7 +237,7 @@ class StreamsTest {
     @Test
     void aWebSocketIsClosedOnBothSidesWhenItsTokenExpires() throws InterruptedException {
         try (WebSocketClient client = new WebSocketClient(
-                gateway, "/echo", acme.token().expiring(Instant.now().plusSeconds(600)))) {
+                gateway.port(), "/echo", acme.token().expiring(Instant.now().plusSeconds(600)))) {
             assertThat(client.echo("hi")).isEqualTo("text hi");
 
             gateway.clock.advance(Duration.ofSeconds(631));
@@ -235,10 +249,10 @@ class StreamsTest {
 
     @Test
     void aLogoutClosesThatSessionsWebSocketAndNoOther() throws InterruptedException {
-        try (WebSocketClient ended =
-                        new WebSocketClient(gateway, "/v1/echo", acme.token().with("sid", "socket"));
-                WebSocketClient other =
-                        new WebSocketClient(gateway, "/echo", acme.token().with("sid", "other"))) {
+        try (WebSocketClient ended = new WebSocketClient(
+                        gateway.port(), "/v1/echo", acme.token().with("sid", "socket"));
+                WebSocketClient other = new WebSocketClient(
+                        gateway.port(), "/echo", acme.token().with("sid", "other"))) {
             feed.revoke("socket");
 
             assertThat(ended.next()).isEqualTo("close 1008 token_revoked");
@@ -286,11 +300,11 @@ class StreamsTest {
 
     @Test
     void aFirstFrameOfManyReadsIsNotTakenForSlowHeaders() throws InterruptedException {
-        try (WebSocketClient client = new WebSocketClient(gateway, "/echo", acme.token());
+        try (WebSocketClient client = new WebSocketClient(gateway.port(), "/echo", acme.token());
                 Wire slow = new Wire(gateway.port())) {
             assertThat(client.echo("x".repeat(200_000))).startsWith("text x");
 
-            slow.write("GET /").answer().assertRefused(408, "request_timeout");
+            slow.write("GET /").response().assertRefused(408, "request_timeout");
 
             assertThat(client.echo("hi")).isEqualTo("text hi");
         }
@@ -300,7 +314,7 @@ class StreamsTest {
     void idleStreamsOutlastTheRoutesTimeout() throws InterruptedException {
         service.on("/hang", (request, response) -> Mono.never());
         try (Wire wire = listen("/hasty/events", acme.token());
-                WebSocketClient client = new WebSocketClient(gateway, "/hasty/echo", acme.token())) {
+                WebSocketClient client = new WebSocketClient(gateway.port(), "/hasty/echo", acme.token())) {
             handshake("/hasty/hang").bearer(acme.token()).send().assertRefused(504, "upstream_timeout");
 
             assertThat(gateway.metric("countersign_streams")).isGreaterThanOrEqualTo(2);

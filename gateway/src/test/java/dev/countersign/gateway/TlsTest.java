@@ -3,6 +3,12 @@ package dev.countersign.gateway;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Scratch;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
+import dev.countersign.testing.Token;
+import dev.countersign.testing.Wire;
 import io.netty.handler.ssl.SslContextBuilder;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -144,7 +150,7 @@ class TlsTest {
 
     @Test
     void bothHopsAreEncrypted() throws Exception {
-        Answer answer = gateway.get("/").over(trusting()).bearer(TOKEN).send().assertStatus(200);
+        Response answer = gateway.get("/").over(trusting()).bearer(TOKEN).send().assertStatus(200);
 
         assertThat(answer.header("Strict-Transport-Security")).isEqualTo("max-age=31536000");
         assertThat(service.last().header("X-Forwarded-Proto")).isEqualTo("https");

@@ -1,9 +1,12 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Eventually.eventually;
+import static dev.countersign.testing.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Wire;
 import io.netty.buffer.Unpooled;
 import java.io.EOFException;
 import java.io.UncheckedIOException;
@@ -47,7 +50,7 @@ class UpstreamsTest {
                 checked: {path: /checked, uri: ["${first}", "${second}"], access: public, health-path: /health}
             """, Map.of("service", service, "impatient", impatient, "first", first, "second", second));
 
-    /** Bytes of its own choosing in place of an answer, and then the end of the connection. */
+    /** Bytes of its own choosing in place of a response, and then the end of the connection. */
     private static Server.Handler raw(String bytes) {
         return (request, response) -> {
             var channel = ((Connection) request).channel();
@@ -62,7 +65,7 @@ class UpstreamsTest {
     @Test
     void aServiceThatIsDownIs502UntilItIsBack() {
         service.close();
-        Answer answer = gateway.get("/").send();
+        Response answer = gateway.get("/").send();
         service.reopen();
 
         assertThat(answer.assertRefused(502, "upstream_unavailable").body()).doesNotContain("127.0.0.1");

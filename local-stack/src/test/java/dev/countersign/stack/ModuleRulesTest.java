@@ -26,7 +26,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** What each module may know, checked on its compiled classes. A rule that finds no class to check fails. */
 class ModuleRulesTest {
     static final List<String> MODULES =
-            List.of("tokens", "gateway", "service-starter", "auth-service", "book-service", "local-stack");
+            List.of("tokens", "decision", "gateway", "service-starter", "auth-service", "book-service", "local-stack");
     private static final Map<String, JavaClasses> CLASSES = MODULES.stream()
             .collect(Collectors.toMap(
                     Function.identity(),
@@ -35,7 +35,8 @@ class ModuleRulesTest {
     @ParameterizedTest
     @CsvSource({
         "tokens,          tokens",
-        "gateway,         gateway tokens",
+        "decision,        decision tokens",
+        "gateway,         gateway decision tokens",
         "service-starter, service-starter tokens",
         "auth-service,    auth-service service-starter tokens",
         "book-service,    book-service service-starter tokens",
@@ -56,7 +57,7 @@ class ModuleRulesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"tokens", "gateway"})
+    @ValueSource(strings = {"tokens", "decision", "gateway"})
     void hasNoDatabase(String module) {
         forbid(module, "java.sql..", "javax.sql..", "io.r2dbc..", "org.springframework.r2dbc..", "org.flywaydb..");
     }
@@ -64,6 +65,20 @@ class ModuleRulesTest {
     @Test
     void tokensHasNoWebServer() {
         forbid("tokens", "org.springframework..", "reactor.netty.http.server..");
+    }
+
+    @Test
+    void theDecisionKnowsNoServer() {
+        forbid(
+                "decision",
+                "reactor.netty.http.server..",
+                "reactor.netty.tcp..",
+                "io.netty.bootstrap..",
+                "org.springframework.http.server.reactive..",
+                "org.springframework.web.server..",
+                "org.springframework.web.reactive..",
+                "org.springframework.boot.web..",
+                "org.springframework.boot.reactor..");
     }
 
     @Test
@@ -87,7 +102,7 @@ class ModuleRulesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"tokens", "gateway", "service-starter", "auth-service", "book-service"})
+    @ValueSource(strings = {"tokens", "decision", "gateway", "service-starter", "auth-service", "book-service"})
     void featuresDoNotDependOnEachOtherInACircle(String module) {
         slices().matching("dev.countersign.*.(*)..")
                 .should()

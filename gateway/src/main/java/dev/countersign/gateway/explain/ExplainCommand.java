@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.countersign.gateway.admit.Admission;
-import dev.countersign.gateway.admit.Issuers;
-import dev.countersign.gateway.revoke.Revocations;
-import dev.countersign.gateway.route.RouteTable;
-import dev.countersign.gateway.settings.Settings;
-import dev.countersign.gateway.settings.SettingsException;
-import dev.countersign.gateway.settings.SettingsFailureAnalyzer;
+import dev.countersign.decision.Policy;
+import dev.countersign.decision.Resources;
+import dev.countersign.decision.revoke.Revocations;
+import dev.countersign.decision.settings.Settings;
+import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.settings.SettingsFailureAnalyzer;
+import dev.countersign.gateway.config.ConfigFiles;
 import dev.countersign.tokens.keys.SmallFiles;
 import dev.countersign.tokens.problem.Refusal;
 import java.io.IOException;
@@ -18,19 +18,11 @@ import java.io.InputStream;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.nio.charset.CharacterCodingException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.Callable;
-import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
-import org.springframework.core.env.ConfigurableEnvironment;
-import org.springframework.core.env.MapPropertySource;
-import org.springframework.core.env.StandardEnvironment;
-import org.springframework.http.codec.ServerCodecConfigurer;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -61,7 +53,7 @@ public final class ExplainCommand implements Callable<Integer> {
     @Option(names = "--header", paramLabel = "'Name: value'", description = "A header of that request.")
     private List<String> headers = new ArrayList<>();
 
-    @Option(names = "--json", description = "Answer in JSON.")
+    @Option(names = "--json", description = "Print JSON.")
     private boolean json;
 
     @Option(
@@ -106,7 +98,7 @@ public final class ExplainCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Settings settings = Settings.read(environment());
+        Settings settings = Settings.read(ConfigFiles.load(configs));
         Question question = new Question(input(), request, headers);
         if (question.bareToken().isEmpty() && !question.hasRequest()) {
             err.println(
@@ -114,16 +106,14 @@ public final class ExplainCommand implements Callable<Integer> {
             return WRONG_CALL;
         }
         Clock clock = Clock.systemUTC();
-        try (Issuers issuers = new Issuers(settings, clock)) {
-            Admission admission = new Admission(issuers.verifier(), Revocations.of(List.of(), clock), settings.cors());
-            Explainer explainer = new Explainer(
-                    settings, new RouteTable(settings.routes()), admission, ServerCodecConfigurer.create(), clock);
-            Explanation answer = requireNonNull(explainer.explain(question).block());
-            out.println(json ? answer.asJson() : answer.asText());
-            if (answer.accepted() && settings.issuers().stream().anyMatch(issuer -> issuer.feed() != null)) {
+        try (Resources resources = new Resources()) {
+            Explainer explainer = new Explainer(Policy.open(settings, Revocations.NONE, resources, clock), clock);
+            Explanation explanation = requireNonNull(explainer.explain(question).block());
+            out.println(json ? explanation.asJson() : explanation.asText());
+            if (explanation.accepted() && settings.issuers().stream().anyMatch(issuer -> issuer.feed() != null)) {
                 err.println("Revocation was not checked; /explain on a running gateway's management port does that.");
             }
-            return answer.accepted() ? 0 : 1;
+            return explanation.accepted() ? 0 : 1;
         }
     }
 
@@ -133,21 +123,5 @@ public final class ExplainCommand implements Callable<Integer> {
         } catch (CharacterCodingException binary) {
             throw new SettingsException("standard input", "it is not text; give the token alone, in UTF-8");
         }
-    }
-
-    /** As the gateway would see it, with variables, profiles and imports. */
-    private ConfigurableEnvironment environment() {
-        Map<String, Object> imports = new LinkedHashMap<>();
-        for (Path config : configs) {
-            if (!Files.isRegularFile(config)) {
-                throw new SettingsException("--config", "there is no file " + config);
-            }
-            String hint = config.toString().matches(".*\\.(ya?ml|properties)") ? "" : "[.yaml]";
-            imports.put("spring.config.import[" + imports.size() + "]", "file:" + config + hint);
-        }
-        StandardEnvironment environment = new StandardEnvironment();
-        environment.getPropertySources().addFirst(new MapPropertySource("explain", imports));
-        ConfigDataEnvironmentPostProcessor.applyTo(environment);
-        return environment;
     }
 }

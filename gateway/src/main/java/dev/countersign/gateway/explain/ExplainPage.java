@@ -2,10 +2,12 @@ package dev.countersign.gateway.explain;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.countersign.decision.Snapshots;
 import dev.countersign.gateway.pages.Page;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
+import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 import org.springframework.core.io.buffer.DataBufferUtils;
@@ -22,25 +24,24 @@ import reactor.core.publisher.Mono;
 public final class ExplainPage implements WebFilter {
     private static final int MAX_QUESTION_BYTES = 256 * 1024;
 
-    private final Explainer explainer;
-    private final Map<String, Page> pages;
+    private final Map<String, Page> files =
+            Map.of("/explain", Page.of("pages/explain.html"), "/explain.js", Page.of("pages/explain.js"));
+    private final Snapshots snapshots;
+    private final Clock clock;
 
-    public ExplainPage(Explainer explainer) {
-        this.explainer = explainer;
-        this.pages = Map.of(
-                "/explain",
-                Page.of("pages/explain.html"),
-                "/explain.js",
-                Page.of("pages/explain.js"),
-                "/explain-requests.json",
-                Page.json(Json.write(explainer.sampleRequests())));
+    public ExplainPage(Snapshots snapshots, Clock clock) {
+        this.snapshots = snapshots;
+        this.clock = clock;
     }
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
         ServerHttpRequest request = exchange.getRequest();
         String path = request.getPath().pathWithinApplication().value();
-        Page page = pages.get(path);
+        Explainer explainer = new Explainer(snapshots.current().policy(), clock);
+        Page page = path.equals("/explain-requests.json")
+                ? Page.json(Json.write(explainer.sampleRequests()))
+                : files.get(path);
         if (page == null) {
             return chain.filter(exchange);
         }
@@ -61,7 +62,8 @@ public final class ExplainPage implements WebFilter {
                 })
                 .defaultIfEmpty("")
                 .flatMap(body -> explainer.explain(question(body)))
-                .flatMap(answer -> Page.json(answer.asJson().getBytes(UTF_8)).writeTo(exchange.getResponse()));
+                .flatMap(explanation ->
+                        Page.json(explanation.asJson().getBytes(UTF_8)).writeTo(exchange.getResponse()));
     }
 
     private static Question question(String body) {

@@ -1,15 +1,15 @@
 package dev.countersign.gateway.explain;
 
-import dev.countersign.gateway.admit.Admission;
-import dev.countersign.gateway.edge.Call;
-import dev.countersign.gateway.edge.Calls;
-import dev.countersign.gateway.edge.RequestHeads;
-import dev.countersign.gateway.mint.InternalClaims;
-import dev.countersign.gateway.pages.OwnAnswers;
-import dev.countersign.gateway.route.RouteTable;
-import dev.countersign.gateway.settings.AccessRule;
-import dev.countersign.gateway.settings.RouteSettings;
-import dev.countersign.gateway.settings.Settings;
+import dev.countersign.decision.Decider;
+import dev.countersign.decision.Decision;
+import dev.countersign.decision.Policy;
+import dev.countersign.decision.mint.InternalClaims;
+import dev.countersign.decision.request.Request;
+import dev.countersign.decision.route.RouteMatch;
+import dev.countersign.decision.settings.AccessRule;
+import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.settings.Settings;
+import dev.countersign.gateway.pages.OwnPages;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.sign.TokenSigner;
 import dev.countersign.tokens.verify.Checklist;
@@ -19,29 +19,16 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
-import org.springframework.http.codec.ServerCodecConfigurer;
 import reactor.core.publisher.Mono;
 
-/** Takes a question through routing and admission, and stops short of signing. */
-public final class Explainer {
-    private final Settings settings;
-    private final RouteTable routes;
-    private final Admission admission;
-    private final Calls calls;
-    private final Clock clock;
-
-    public Explainer(
-            Settings settings, RouteTable routes, Admission admission, ServerCodecConfigurer codecs, Clock clock) {
-        this.settings = settings;
-        this.routes = routes;
-        this.admission = admission;
-        this.calls = new Calls(settings.trustedProxies(), codecs);
-        this.clock = clock;
-    }
+/** Takes a question through a dry run of the decision, which stops short of counting and signing. */
+record Explainer(Policy policy, Clock clock) {
+    private static final RouteMatch ANY_ROUTE =
+            new RouteMatch(RouteSettings.ruleOnly("", "", AccessRule.DEFAULT, "(the route's audience)"), Map.of());
 
     /** One request for each path of each route, to pick from. */
     List<String> sampleRequests() {
-        return settings.routes().stream()
+        return policy.settings().routes().stream()
                 .flatMap(route -> route.paths().stream()
                         .map(path -> route.methods().stream().findFirst().orElse(HttpMethod.GET) + " "
                                 + path.getPatternString()
@@ -52,37 +39,41 @@ public final class Explainer {
 
     /** Throws a refusal if the question itself cannot be read. */
     Mono<Explanation> explain(Question question) {
-        Call call = calls.begin(question.asRequest(), new DryResponse());
+        Request request = question.asRequest(policy.settings().trustedProxies());
         Checklist checks = Checklist.recording();
-        return Mono.defer(() -> admit(call, question, checks))
-                .then(Mono.fromSupplier(() -> Explanation.of(checks, call.route(), null, internalClaims(call, checks))))
-                .onErrorResume(
-                        Refusal.class, refusal -> Mono.just(Explanation.of(checks, call.route(), refusal, null)));
-    }
-
-    private Mono<VerifiedIdentity> admit(Call call, Question question, Checklist checks) {
-        if (!question.hasRequest()) {
-            return admission.admit(call, AccessRule.DEFAULT, checks);
-        }
-        RequestHeads.check(call.request());
-        if (OwnAnswers.isPage(call.request(), settings)) {
+        if (OwnPages.isPage(request, policy.settings())) {
             checks.note("route", true, () -> "none: this is the gateway's own page", () -> "any token is ignored");
-            return Mono.empty();
+            return Mono.just(Explanation.of(checks, null, null, null));
         }
-        RouteSettings route = routes.match(call.exchange(), checks);
-        call.routed(route);
-        return admission.admit(call, route.rule(), checks);
+        return question.hasRequest()
+                ? Decider.dryRun(policy, request, checks).map(decision -> describe(decision, decision.route(), checks))
+                : Decider.dryRun(policy, request, ANY_ROUTE, checks).map(decision -> describe(decision, null, checks));
     }
 
-    private @Nullable Map<String, Object> internalClaims(Call call, Checklist checks) {
-        VerifiedIdentity caller = call.identity();
-        RouteSettings route = call.route();
+    private Explanation describe(Decision decision, @Nullable RouteSettings shown, Checklist checks) {
+        if (decision instanceof Decision.Refused refused) {
+            return Explanation.of(checks, shown, refused.refusal(), null);
+        }
+        if (!(decision instanceof Decision.Admitted admitted)) {
+            checks.note("route", true, () -> "a preflight from an allowed origin", () -> "the gateway responds itself");
+            return Explanation.of(checks, null, null, null);
+        }
+        try {
+            return Explanation.of(checks, shown, null, internalClaims(admitted, checks));
+        } catch (Refusal tooLarge) {
+            return Explanation.of(checks, shown, tooLarge, null);
+        }
+    }
+
+    private @Nullable Map<String, Object> internalClaims(Decision.Admitted admitted, Checklist checks) {
+        VerifiedIdentity caller = admitted.caller();
         if (caller == null) {
             return null;
         }
+        Settings settings = policy.settings();
         Map<String, Object> claims = InternalClaims.of(
                 caller,
-                route == null ? "(the route's audience)" : route.audience(),
+                admitted.route().audience(),
                 settings.internal(),
                 clock.instant().getEpochSecond());
         InternalClaims.checkSize(

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.explain;
 
-import dev.countersign.gateway.settings.RouteSettings;
+import dev.countersign.decision.settings.RouteSettings;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Checklist;
@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The answer to a question, as {@code --json} and the page get it.
+ * What the checks found, as {@code --json} and the page get it.
  *
  * @param verified whether the signature holds; until then the header and claims are whatever the sender typed
  * @param internalClaims what the service would get; null if it would get no identity
@@ -72,8 +72,13 @@ record Explanation(
         part(text, "Header" + trust, header);
         part(text, "Claims" + trust, claims);
         if (route != null) {
-            text.append("\nRoute %s, audience %s, to %s\n"
-                    .formatted(route.name(), route.audience(), String.join(", ", route.upstreams())));
+            text.append("\nRoute %s, audience %s, %s\n"
+                    .formatted(
+                            route.name(),
+                            route.audience(),
+                            route.upstreams().isEmpty()
+                                    ? "only checked"
+                                    : "to " + String.join(", ", route.upstreams())));
         }
         part(text, "The service would get", internalClaims);
         text.append(

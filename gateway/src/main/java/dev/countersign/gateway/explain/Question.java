@@ -1,19 +1,23 @@
 package dev.countersign.gateway.explain;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.countersign.gateway.edge.Client;
+import dev.countersign.decision.request.Client;
+import dev.countersign.decision.request.Request;
+import dev.countersign.decision.request.Urls;
 import dev.countersign.tokens.problem.Refusal;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.URI;
-import java.net.URISyntaxException;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
-import org.springframework.web.util.UriUtils;
+import org.springframework.security.util.matcher.InetAddressMatcher;
 
 /**
  * A token, and the request to try it on.
@@ -22,10 +26,8 @@ import org.springframework.web.util.UriUtils;
  * @param headers lines such as {@code Host: shop.example}, for routes with predicates
  */
 record Question(String token, String request, List<String> headers) {
-    private static final Pattern REQUEST = Pattern.compile("(?:([A-Za-z]+)\\s+)?((?:/|https?://)\\S*)");
-
-    /** What browsers do not escape and the gateway takes, but {@link URI} does not. */
-    private static final Pattern LEFT_BARE = Pattern.compile("[\"<>\\\\^`{|}]");
+    private static final Pattern REQUEST = Pattern.compile(
+            "(?:(?<method>[A-Za-z]+)\\s+)?(?:(?<scheme>https?)://(?<host>[^/?\\s]+)|(?=/))(?<target>\\S*)");
 
     /** The token as people paste it: with a line end, quotes, or the header's name and scheme before it. */
     String bareToken() {
@@ -38,8 +40,12 @@ record Question(String token, String request, List<String> headers) {
         return !request.isBlank();
     }
 
-    DryRequest asRequest() {
+    /** As if it came from this machine. */
+    Request asRequest(List<InetAddressMatcher> trustedProxies) {
         Matcher parts = REQUEST.matcher(hasRequest() ? request.strip() : "/");
+        if (!parts.matches()) {
+            throw Refusal.invalid("request", "must be a method and a path, such as 'GET /books'");
+        }
         HttpHeaders all = new HttpHeaders();
         for (String line : headers) {
             String[] pair = line.split(":", 2);
@@ -51,28 +57,26 @@ record Question(String token, String request, List<String> headers) {
         if (!bareToken().isEmpty()) {
             all.set(HttpHeaders.AUTHORIZATION, "Bearer " + bareToken());
         }
-        String host = requireNonNullElse(all.getFirst(HttpHeaders.HOST), "localhost");
-        if (!Client.isHost(host)) {
-            throw Refusal.invalid("header", "Host must be a host name, with or without a port");
+        String host = requireNonNullElse(
+                parts.group("host"), requireNonNullElse(all.getFirst(HttpHeaders.HOST), "localhost"));
+        if (!Urls.isHost(host)) {
+            throw Refusal.invalid(
+                    parts.group("host") == null ? "header" : "request",
+                    "Host must be a host name, with or without a port");
         }
-        try {
-            if (parts.matches()) {
-                String target =
-                        LEFT_BARE.matcher(parts.group(2)).replaceAll(bare -> UriUtils.encode(bare.group(), UTF_8));
-                URI uri = new URI(target.startsWith("/") ? "http://" + host + target : target);
-                if (Client.isHost(String.valueOf(uri.getRawAuthority()))) {
-                    all.set(HttpHeaders.HOST, uri.getRawAuthority());
-                    return new DryRequest(
-                            HttpMethod.valueOf(
-                                    requireNonNullElse(parts.group(1), "GET").toUpperCase(Locale.ROOT)),
-                            uri,
-                            all);
-                }
-            }
-        } catch (URISyntaxException unreadable) {
+        all.set(HttpHeaders.HOST, host);
+        String target = Urls.escaped(new String(parts.group("target").getBytes(UTF_8), ISO_8859_1));
+        if (target == null) {
             throw Refusal.invalid("request", "has a character that must be percent-encoded");
         }
-        throw Refusal.invalid("request", "must be a method and a path, such as 'GET /books'");
+        URI url = URI.create(requireNonNullElse(parts.group("scheme"), "http") + "://" + host
+                + (target.startsWith("/") ? "" : "/") + target);
+        return new Request(
+                HttpMethod.valueOf(
+                        requireNonNullElse(parts.group("method"), "GET").toUpperCase(Locale.ROOT)),
+                url,
+                all,
+                Client.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), url, all, trustedProxies));
     }
 
     @Override

@@ -2,11 +2,12 @@ package dev.countersign.gateway.forward;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.countersign.gateway.edge.AnswerHeaders;
-import dev.countersign.gateway.edge.Call;
-import dev.countersign.gateway.mint.InternalToken;
-import dev.countersign.gateway.settings.RouteSettings;
-import dev.countersign.gateway.settings.Settings;
+import dev.countersign.decision.Decision;
+import dev.countersign.decision.Snapshot;
+import dev.countersign.decision.settings.Limits;
+import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.gateway.http.ClientExchange;
+import dev.countersign.gateway.http.UpstreamFailure;
 import io.netty.handler.codec.CodecException;
 import io.netty.handler.codec.http.websocketx.WebSocketHandshakeException;
 import java.io.IOException;
@@ -14,44 +15,34 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import org.springframework.cloud.gateway.filter.GatewayFilter;
 import org.springframework.cloud.gateway.filter.GatewayFilterChain;
 import org.springframework.cloud.gateway.route.Route;
 import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
 import org.springframework.core.env.Environment;
-import org.springframework.http.codec.ServerCodecConfigurer;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 import reactor.netty.channel.AbortedException;
-import reactor.netty.http.client.HttpClient;
 
-/** Holds each route's filter chain, sorted and linked once at start. */
-public final class Forwarder implements AutoCloseable {
-    private final OutgoingRequests outgoing;
-    private final AnswerHeaders answerHeaders;
+/** Holds each route's filter chain, sorted and linked once for each snapshot. */
+public final class Forwarder {
+    private final Forwarding forwarding;
     private final Map<String, Link> links = new HashMap<>();
-    private final Map<List<?>, Replicas> replicas = new HashMap<>();
 
     private record Link(Route route, GatewayFilterChain chain) {}
 
-    public Forwarder(
-            Settings settings,
-            HttpClient client,
-            AnswerHeaders answerHeaders,
-            Environment environment,
-            ServerCodecConfigurer codecs) {
-        this.outgoing = new OutgoingRequests(settings.routes());
-        this.answerHeaders = answerHeaders;
-        RouteFilters filters =
-                new RouteFilters(environment, codecs, settings.limits().heldBodySize());
-        Clients clients = new Clients(client);
-        for (RouteSettings route : settings.routes()) {
-            Replicas upstream = replicas.computeIfAbsent(
-                    Arrays.asList(route.upstreams(), route.healthPath()),
-                    shared -> new Replicas(route.upstreams(), route.healthPath(), client));
+    public Forwarder(Snapshot snapshot, Environment environment, Forwarding forwarding) {
+        this.forwarding = forwarding;
+        Limits limits = snapshot.settings().limits();
+        RouteFilters filters = new RouteFilters(environment, forwarding.codecs, limits.heldBodySize());
+        for (RouteSettings route : snapshot.settings().routes()) {
             Route built = filters.build(route);
-            GatewayFilterChain chain = new Sender(upstream, clients, answerHeaders, settings.limits());
+            Replicas upstream = snapshot.resources()
+                    .share(
+                            Arrays.asList(route.upstreams(), route.healthPath()),
+                            () -> new Replicas(route.upstreams(), route.healthPath(), forwarding.client),
+                            Replicas::start);
+            GatewayFilterChain chain = new Sender(upstream, forwarding.pools, limits);
             List<GatewayFilter> sorted = filters.inOrder(route, built);
             for (int i = sorted.size() - 1; i >= 0; i--) {
                 GatewayFilter filter = sorted.get(i);
@@ -63,17 +54,20 @@ public final class Forwarder implements AutoCloseable {
         }
     }
 
-    /** Forwards the call, with no identity if the token is null. */
-    public Mono<Void> forward(Call call, RouteSettings route, @Nullable InternalToken token) {
-        Link link = requireNonNull(links.get(route.name()));
-        ServerWebExchange exchange = outgoing.prepare(call, route, token);
+    public Mono<Void> forward(ClientExchange client, Decision.Admitted admitted) {
+        Transfer transfer = new Transfer(client, admitted, forwarding);
+        return forwarding.watch(transfer, Mono.defer(() -> send(transfer, admitted)));
+    }
+
+    private Mono<Void> send(Transfer transfer, Decision.Admitted admitted) {
+        Link link = requireNonNull(links.get(admitted.route().name()));
+        ServerWebExchange exchange = OutgoingRequests.prepare(transfer, admitted);
         if (!link.route().getFilters().isEmpty()) {
             exchange.getAttributes().put(ServerWebExchangeUtils.GATEWAY_ROUTE_ATTR, link.route());
-            exchange = exchange.mutate()
-                    .response(new FilterAnswer(call, answerHeaders))
-                    .build();
+            ServerWebExchangeUtils.putUriTemplateVariables(
+                    exchange, admitted.match().variables());
+            exchange = exchange.mutate().response(new FilterResponse(transfer)).build();
         }
-        call.moved();
         return link.chain().filter(exchange).onErrorMap(Forwarder::isUpstreamFailure, UpstreamFailure::new);
     }
 
@@ -82,10 +76,5 @@ public final class Forwarder implements AutoCloseable {
                 || failure instanceof AbortedException
                 || failure instanceof CodecException
                 || failure instanceof WebSocketHandshakeException;
-    }
-
-    @Override
-    public void close() {
-        replicas.values().forEach(Replicas::close);
     }
 }

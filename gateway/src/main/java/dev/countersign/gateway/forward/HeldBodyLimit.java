@@ -1,6 +1,5 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.gateway.edge.Call;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.concurrent.atomic.AtomicLong;
@@ -19,13 +18,13 @@ record HeldBodyLimit(int maxBytes) implements GatewayFilter {
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, GatewayFilterChain chain) {
-        Call call = Call.of(exchange);
+        Transfer transfer = Transfer.of(exchange);
         AtomicLong seen = new AtomicLong();
         ServerHttpRequest bounded = new ServerHttpRequestDecorator(exchange.getRequest()) {
             @Override
             public Flux<DataBuffer> getBody() {
                 return super.getBody().handle((chunk, sink) -> {
-                    call.moved();
+                    transfer.moved();
                     if (seen.addAndGet(chunk.readableByteCount()) <= maxBytes) {
                         sink.next(chunk);
                     } else {

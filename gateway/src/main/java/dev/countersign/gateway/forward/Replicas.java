@@ -27,31 +27,32 @@ import reactor.netty.Connection;
 import reactor.netty.http.client.HttpClient;
 import reactor.netty.tcp.TcpClient;
 
-/** The addresses of one service. Where there are several, Spring Cloud LoadBalancer goes round those that are healthy. */
+/** The URLs of one service. Where there are several, Spring Cloud LoadBalancer goes round those that are healthy. */
 final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Replicas.class);
     private static final Duration CHECK_EVERY = Duration.ofSeconds(1);
     private static final Duration CHECK_TIMEOUT = Duration.ofSeconds(2);
 
-    private final List<String> addresses;
+    private final List<String> urls;
     private final Set<String> down = ConcurrentHashMap.newKeySet();
     private final RoundRobinLoadBalancer balancer;
+    private final List<Flux<Long>> probes = new ArrayList<>();
     private final Disposable.Composite checks = Disposables.composite();
     private final List<ServiceInstance> instances = new ArrayList<>();
 
     /** Without a health path, a replica is healthy if it accepts a connection. */
     Replicas(List<URI> uris, @Nullable String healthPath, HttpClient client) {
-        this.addresses = uris.stream().map(URI::toString).toList();
+        this.urls = uris.stream().map(URI::toString).toList();
         this.balancer = new RoundRobinLoadBalancer(new SimpleObjectProvider<>(this), getServiceId());
-        if (addresses.size() == 1) {
+        if (urls.size() == 1) {
             return;
         }
-        for (String address : addresses) {
-            UriComponents parts = UriComponentsBuilder.fromUriString(address).build();
-            boolean secure = address.startsWith("https");
+        for (String url : urls) {
+            UriComponents parts = UriComponentsBuilder.fromUriString(url).build();
+            boolean secure = url.startsWith("https");
             int port = parts.getPort() > 0 ? parts.getPort() : secure ? 443 : 80;
             String host = String.valueOf(parts.getHost());
-            instances.add(new DefaultServiceInstance(address, getServiceId(), host, port, secure));
+            instances.add(new DefaultServiceInstance(url, getServiceId(), host, port, secure));
             Mono<Boolean> probe = healthPath == null
                     ? TcpClient.newConnection()
                             .host(host)
@@ -60,38 +61,41 @@ final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
                             .doOnNext(Connection::dispose)
                             .hasElement()
                     : client.get()
-                            .uri(address + healthPath)
+                            .uri(url + healthPath)
                             .responseSingle((response, body) ->
                                     Mono.just(response.status().code() / 100 == 2));
-            checks.add(probe.timeout(CHECK_TIMEOUT)
+            probes.add(probe.timeout(CHECK_TIMEOUT)
                     .onErrorReturn(false)
-                    .doOnNext(healthy -> mark(address, healthy))
+                    .doOnNext(healthy -> mark(url, healthy))
                     .then(Mono.delay(CHECK_EVERY))
-                    .repeat()
-                    .subscribe());
+                    .repeat());
         }
     }
 
+    void start() {
+        probes.forEach(probe -> checks.add(probe.subscribe()));
+    }
+
     int count() {
-        return addresses.size();
+        return urls.size();
     }
 
     Mono<String> choose() {
-        return addresses.size() == 1
-                ? Mono.just(addresses.get(0))
+        return urls.size() == 1
+                ? Mono.just(urls.get(0))
                 : balancer.choose(new DefaultRequest<>())
                         .map(chosen -> String.valueOf(
                                 requireNonNull(chosen.getServer()).getInstanceId()));
     }
 
-    /** The address to try after this one has failed. */
+    /** The URL to try after this one has failed. */
     String after(String failed) {
-        return addresses.get((addresses.indexOf(failed) + 1) % addresses.size());
+        return urls.get((urls.indexOf(failed) + 1) % urls.size());
     }
 
-    void mark(String address, boolean healthy) {
-        if (addresses.size() > 1 && (healthy ? down.remove(address) : down.add(address))) {
-            log.info("Upstream {} is {}", address, healthy ? "healthy again" : "out of rotation");
+    void mark(String url, boolean healthy) {
+        if (urls.size() > 1 && (healthy ? down.remove(url) : down.add(url))) {
+            log.info("Upstream {} is {}", url, healthy ? "healthy again" : "out of rotation");
         }
     }
 

@@ -2,9 +2,10 @@ package dev.countersign.gateway.forward;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.countersign.gateway.route.Arguments;
-import dev.countersign.gateway.settings.RouteSettings;
-import dev.countersign.gateway.settings.SettingsException;
+import dev.countersign.decision.route.Arguments;
+import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.settings.SettingsException;
+import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -37,6 +38,9 @@ import reactor.core.publisher.Mono;
 
 /** Has Spring Cloud Gateway make a route's filters, and puts among them those that they rely on. */
 final class RouteFilters {
+    /** No filter reads a route's URI, and Spring Cloud Gateway would refuse a host with an underscore in it. */
+    private static final URI UNUSED = URI.create("no://op");
+
     private static final Set<String> HOLDING_THE_BODY = Set.of("Retry", "CacheRequestBody");
 
     private final AdaptCachedBodyGlobalFilter cache = new AdaptCachedBodyGlobalFilter();
@@ -56,7 +60,7 @@ final class RouteFilters {
     Route build(RouteSettings route) {
         RouteDefinition definition = new RouteDefinition();
         definition.setId(route.name());
-        definition.setUri(route.upstreams().get(0));
+        definition.setUri(UNUSED);
         definition.setFilters(route.filters());
         List<String> names = new ArrayList<>();
         for (FilterDefinition filter : definitions(route)) {
@@ -96,7 +100,8 @@ final class RouteFilters {
 
     List<GatewayFilter> inOrder(RouteSettings settings, Route route) {
         List<GatewayFilter> filters = new ArrayList<>();
-        filters.add(new OrderedGatewayFilter(new AnswerRelay(), NettyWriteResponseFilter.WRITE_RESPONSE_FILTER_ORDER));
+        filters.add(
+                new OrderedGatewayFilter(new ResponseRelay(), NettyWriteResponseFilter.WRITE_RESPONSE_FILTER_ORDER));
         if (!route.getFilters().isEmpty()) {
             RemoveCachedBodyFilter release = new RemoveCachedBodyFilter();
             filters.add(new OrderedGatewayFilter(release::filter, release.getOrder()));

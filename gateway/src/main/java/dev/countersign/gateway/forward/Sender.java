@@ -1,8 +1,6 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.gateway.edge.AnswerHeaders;
-import dev.countersign.gateway.edge.Call;
-import dev.countersign.gateway.settings.Limits;
+import dev.countersign.decision.settings.Limits;
 import java.io.IOException;
 import java.net.URI;
 import org.springframework.cloud.gateway.filter.GatewayFilterChain;
@@ -15,45 +13,45 @@ import reactor.netty.http.client.HttpClient;
 /** The end of a route's chain: picks a replica, and tries the next one when that cannot do any harm. */
 final class Sender implements GatewayFilterChain {
     private final Replicas replicas;
-    private final Clients clients;
-    private final AnswerHeaders answerHeaders;
+    private final UpstreamPools pools;
+
     private final Limits limits;
 
-    Sender(Replicas replicas, Clients clients, AnswerHeaders answerHeaders, Limits limits) {
+    Sender(Replicas replicas, UpstreamPools pools, Limits limits) {
         this.replicas = replicas;
-        this.clients = clients;
-        this.answerHeaders = answerHeaders;
+        this.pools = pools;
+
         this.limits = limits;
     }
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange) {
         return Mono.defer(() -> {
-            Call call = Call.of(exchange);
+            Transfer transfer = Transfer.of(exchange);
             URI chosenByFilter = exchange.getAttribute(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR);
             if (chosenByFilter != null) {
                 return attempt(
-                        new UpstreamRequest(call, exchange, chosenByFilter),
+                        new UpstreamRequest(transfer, exchange, chosenByFilter),
                         chosenByFilter.getScheme() + "://" + chosenByFilter.getRawAuthority(),
                         0);
             }
-            UpstreamRequest request =
-                    new UpstreamRequest(call, exchange, exchange.getRequest().getURI());
-            return replicas.choose().flatMap(address -> attempt(request, address, replicas.count()));
+            UpstreamRequest request = new UpstreamRequest(
+                    transfer, exchange, exchange.getRequest().getURI());
+            return replicas.choose().flatMap(url -> attempt(request, url, replicas.count()));
         });
     }
 
-    private Mono<Void> attempt(UpstreamRequest request, String address, int triesLeft) {
-        HttpClient client = clients.of(request.call());
-        Mono<Void> sending = request.call().isWebSocket()
-                ? new WebSocketRelay(request, answerHeaders, limits.frameSize()).open(client, address)
+    private Mono<Void> attempt(UpstreamRequest request, String url, int triesLeft) {
+        HttpClient client = pools.of(request.transfer());
+        Mono<Void> sending = request.transfer().client().request().isWebSocket()
+                ? new WebSocketRelay(request, limits.frameSize()).open(client, url)
                 : client.request(request.method())
-                        .uri(address + request.target())
+                        .uri(url + request.target())
                         .send(request::write)
                         .responseConnection((response, connection) -> {
-                            request.answered();
-                            AnswerRelay.receive(request.exchange(), response, connection);
-                            answerHeaders.addTo(request.call());
+                            request.responded();
+                            ResponseRelay.receive(request.exchange(), response, connection);
+                            request.transfer().addResponseHeaders();
                             return Mono.<Void>empty();
                         })
                         .then();
@@ -64,9 +62,9 @@ final class Sender implements GatewayFilterChain {
                 return Mono.error(failure);
             }
             if (!request.wasSent()) {
-                replicas.mark(address, false);
+                replicas.mark(url, false);
             }
-            return attempt(request, replicas.after(address), triesLeft - 1);
+            return attempt(request, replicas.after(url), triesLeft - 1);
         });
     }
 }

@@ -1,7 +1,6 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.gateway.edge.Call;
-import dev.countersign.gateway.route.RequestPaths;
+import dev.countersign.decision.route.Routable;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -26,44 +25,44 @@ final class UpstreamRequest {
     private static final Set<HttpMethod> IDEMPOTENT =
             Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS, HttpMethod.PUT, HttpMethod.DELETE);
 
-    private final Call call;
+    private final Transfer transfer;
     private final ServerWebExchange exchange;
     private final HttpHeaders headers;
     private final HttpMethod method;
     private final String target;
     private final boolean hasBody;
     private boolean sent;
-    private boolean answered;
+    private boolean responded;
 
     @SuppressWarnings("ReferenceEquality") // asks whether a filter made another request
-    UpstreamRequest(Call call, ServerWebExchange exchange, URI uri) {
+    UpstreamRequest(Transfer transfer, ServerWebExchange exchange, URI uri) {
         ServerHttpRequest request = exchange.getRequest();
-        this.call = call;
+        this.transfer = transfer;
         this.exchange = exchange;
         this.method = HttpMethod.valueOf(request.getMethod().name());
-        this.headers = request == call.request()
-                ? call.nettyRequest().requestHeaders()
-                : rewritten(call, request, uri.getRawPath());
+        this.headers = request == transfer.client().received()
+                ? transfer.client().nettyRequest().requestHeaders()
+                : rewritten(transfer, request, uri.getRawPath());
         String path = uri.getRawPath().isEmpty() ? "/" : uri.getRawPath();
         this.target = uri.getRawQuery() == null ? path : path + "?" + uri.getRawQuery();
         String length = headers.get(HttpHeaderNames.CONTENT_LENGTH);
         this.hasBody = length != null ? !length.equals("0") : headers.contains(HttpHeaderNames.TRANSFER_ENCODING);
     }
 
-    private static HttpHeaders rewritten(Call call, ServerHttpRequest request, String path) {
+    private static HttpHeaders rewritten(Transfer transfer, ServerHttpRequest request, String path) {
         // A rewrite can make "/.." out of a harmless "/files..".
-        RequestPaths.check(path);
+        Routable.checkPath(path);
         HttpHeaders headers = new DefaultHttpHeaders();
         request.getHeaders().forEach(headers::add);
-        String original = call.request().getURI().getRawPath();
+        String original = transfer.client().received().getURI().getRawPath();
         if (original.length() > path.length() && original.endsWith(path) && !headers.contains("X-Forwarded-Prefix")) {
             headers.set("X-Forwarded-Prefix", original.substring(0, original.length() - path.length()));
         }
         return headers;
     }
 
-    Call call() {
-        return call;
+    Transfer transfer() {
+        return transfer;
     }
 
     ServerWebExchange exchange() {
@@ -79,8 +78,8 @@ final class UpstreamRequest {
         return target;
     }
 
-    void answered() {
-        answered = true;
+    void responded() {
+        responded = true;
     }
 
     boolean wasSent() {
@@ -89,7 +88,7 @@ final class UpstreamRequest {
 
     /** Bodies are streamed and not kept, so a request that has one is sent once at most. */
     boolean mayBeRepeated() {
-        return !answered && (!sent || (!hasBody && IDEMPOTENT.contains(method)));
+        return !responded && (!sent || (!hasBody && IDEMPOTENT.contains(method)));
     }
 
     void copyHeadersTo(HttpHeaders outgoing) {
@@ -119,14 +118,14 @@ final class UpstreamRequest {
         if (!outgoing.contains(HttpHeaderNames.CONTENT_LENGTH)) {
             outgoing.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
         }
-        outbound.withConnection(upstream -> call.uploading(upstream.channel()::isWritable));
+        outbound.withConnection(upstream -> transfer.uploading(upstream.channel()::isWritable));
         Flux<ByteBuf> body = exchange.getRequest()
                 .getBody()
                 .map(chunk -> {
-                    call.moved();
+                    transfer.moved();
                     return NettyDataBufferFactory.toByteBuf(chunk);
                 })
-                .doOnComplete(() -> call.uploading(null));
+                .doOnComplete(() -> transfer.uploading(null));
         // The one-argument send would gather the whole body of a GET or DELETE in memory.
         return outbound.send(body, chunk -> false);
     }

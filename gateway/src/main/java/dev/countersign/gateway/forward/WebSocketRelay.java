@@ -1,7 +1,5 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.gateway.edge.AnswerHeaders;
-import dev.countersign.gateway.edge.Call;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -24,19 +22,19 @@ import reactor.netty.http.websocket.WebsocketOutbound;
  */
 final class WebSocketRelay {
     private final UpstreamRequest request;
-    private final Call call;
-    private final AnswerHeaders answerHeaders;
+    private final Transfer transfer;
+
     private final int frameSize;
 
-    WebSocketRelay(UpstreamRequest request, AnswerHeaders answerHeaders, int frameSize) {
+    WebSocketRelay(UpstreamRequest request, int frameSize) {
         this.request = request;
-        this.call = request.call();
-        this.answerHeaders = answerHeaders;
+        this.transfer = request.transfer();
+
         this.frameSize = frameSize;
     }
 
-    Mono<Void> open(HttpClient client, String address) {
-        HttpHeaders asked = call.nettyRequest().requestHeaders();
+    Mono<Void> open(HttpClient client, String url) {
+        HttpHeaders asked = transfer.client().nettyRequest().requestHeaders();
         if (!asked.contains(HttpHeaderNames.SEC_WEBSOCKET_KEY)
                 || !asked.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true)
                 || !"13".equals(asked.get(HttpHeaderNames.SEC_WEBSOCKET_VERSION))) {
@@ -44,7 +42,7 @@ final class WebSocketRelay {
         }
         WebsocketClientSpec.Builder spec =
                 WebsocketClientSpec.builder().maxFramePayloadLength(frameSize).handlePing(true);
-        ServiceHandshake handshake = new ServiceHandshake(asked);
+        UpstreamHandshake handshake = new UpstreamHandshake(asked);
         if (!handshake.offered().isEmpty()) {
             spec.protocols(handshake.offered());
         }
@@ -57,7 +55,7 @@ final class WebSocketRelay {
                             .forEach(headers::remove);
                 })
                 .websocket(spec.build())
-                .uri(address.replaceFirst("^http", "ws") + request.target())
+                .uri(url.replaceFirst("^http", "ws") + request.target())
                 .handle((fromService, toService) -> accept(fromService, toService, handshake.chosen()))
                 .then()
                 .onErrorMap(WebSocketClientHandshakeException.class, WebSocketRelay::refusedByService);
@@ -72,21 +70,23 @@ final class WebSocketRelay {
     }
 
     private Mono<Void> accept(WebsocketInbound fromService, WebsocketOutbound toService, @Nullable String protocol) {
-        request.answered();
-        call.nettyResponse()
+        request.responded();
+        transfer.client()
+                .nettyResponse()
                 .responseHeaders()
                 .add(HttpHeaderNames.SET_COOKIE, fromService.headers().getAll(HttpHeaderNames.SET_COOKIE));
-        answerHeaders.addTo(call);
+        transfer.addResponseHeaders();
         WebsocketServerSpec.Builder spec =
                 WebsocketServerSpec.builder().maxFramePayloadLength(frameSize).handlePing(true);
         if (protocol != null) {
             spec.protocols(protocol);
         }
         Sinks.Empty<Void> over = Sinks.empty();
-        return call.nettyResponse()
+        return transfer.client()
+                .nettyResponse()
                 .sendWebsocket(
                         (fromClient, toClient) -> {
-                            Mono<WebSocketCloseStatus> ended = call.becomeStream()
+                            Mono<WebSocketCloseStatus> ended = transfer.becomeStream()
                                     .map(WebSocketRelay::statusFor)
                                     .cache();
                             return Mono.when(pump(fromClient, toService, ended), pump(fromService, toClient, ended))

@@ -1,8 +1,9 @@
 package dev.countersign.gateway.observe;
 
-import dev.countersign.gateway.admit.Issuers;
-import dev.countersign.gateway.limit.RateLimits;
-import dev.countersign.gateway.revoke.Revocations;
+import dev.countersign.decision.Policy;
+import dev.countersign.decision.credential.Issuers;
+import dev.countersign.decision.limit.RateLimits;
+import dev.countersign.decision.revoke.Revocations;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -15,7 +16,7 @@ import org.springframework.boot.health.contributor.Status;
 
 /** The health of what the gateway depends on. DEGRADED means that it serves on without it. */
 final class Dependencies {
-    private static final Status DEGRADED = new Status("DEGRADED");
+    static final Status DEGRADED = new Status("DEGRADED");
     private static final List<Status> WORST_FIRST = List.of(Status.DOWN, DEGRADED, Status.UP);
 
     private Dependencies() {}
@@ -45,14 +46,11 @@ final class Dependencies {
     }
 
     /**
-     * Ready once every key set and feed has been tried. Not once they have answered: one issuer's outage must not take
-     * the gateway from the others, and a feed may need this gateway's keys before it can answer.
+     * Ready once every key set and feed has been tried. Not once they have responded: one issuer's outage must not take
+     * the gateway from the others, and a feed may need this gateway's keys before it can respond.
      */
-    static Health firstContact(Issuers issuers, Revocations revocations) {
-        boolean tried =
-                issuers.remoteKeys().values().stream().allMatch(keys -> keys.age() != null || keys.failure() != null)
-                        && revocations.byIssuer().values().stream()
-                                .allMatch(feed -> feed.silence() != null || feed.failure() != null);
+    static Health firstContact(Policy policy) {
+        boolean tried = policy.issuers().allTried() && policy.revocations().allTried();
         return Health.status(tried ? Status.UP : Status.OUT_OF_SERVICE).build();
     }
 

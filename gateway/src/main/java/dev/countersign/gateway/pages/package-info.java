@@ -1,4 +1,4 @@
-/** What the gateway answers by itself on the main port, to anyone: its public keys, CORS preflights and {@code /docs}. */
+/** What the gateway serves by itself on the main port, to anyone: its public keys and {@code /docs}. */
 @NullMarked
 package dev.countersign.gateway.pages;
 

@@ -1,45 +1,53 @@
 package dev.countersign.tokens.keys;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.countersign.tokens.Json;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.regex.Pattern;
 
-/** Which addresses may be asked for keys. Whoever can alter that answer can forge every token. */
+/** Which URLs may be asked for keys. Whoever can alter that response can forge every token. */
 public final class KeyAddresses {
     private static final Pattern LOOPBACK =
             Pattern.compile("localhost|127(\\.\\d{1,3}){3}|\\[::1]", Pattern.CASE_INSENSITIVE);
 
+    /** {@link URI} finds no host in the names with underscores that Compose allows. */
+    private static final Pattern AUTHORITY = Pattern.compile("([\\w.-]+|\\[[0-9a-fA-F:.]+])(:\\d{0,5})?");
+
     private KeyAddresses() {}
 
-    /** The address, if it is https, or loopback, or plain http has been allowed. */
-    public static URI checked(String address, boolean allowInsecureHttp) {
-        URI uri = absolute(address);
+    /** The URL, if it is https, or loopback, or plain http has been allowed. */
+    public static URI checked(String url, boolean allowInsecureHttp) {
+        URI uri = absolute(url);
         if (!allowInsecureHttp
                 && !"https".equalsIgnoreCase(uri.getScheme())
-                && !LOOPBACK.matcher(uri.getHost()).matches()) {
-            throw new IllegalArgumentException(Json.quote(address) + " is plain http, so anyone on the way could alter"
-                    + " the answer; use https, or set allow-insecure-http: true on a network that you trust");
+                && !LOOPBACK.matcher(uri.getRawAuthority().replaceFirst(":\\d*$", ""))
+                        .matches()) {
+            throw new IllegalArgumentException(Json.quote(url) + " is plain http, so anyone on the way could alter"
+                    + " the response; use https, or set allow-insecure-http: true on a network that you trust");
         }
         return uri;
     }
 
-    private static URI absolute(String address) {
+    private static URI absolute(String url) {
         try {
-            URI uri = new URI(address.strip());
-            if (uri.getUserInfo() != null) {
-                throw new IllegalArgumentException("the address must not hold a user name or password");
+            URI uri = new URI(url.strip());
+            String authority = requireNonNullElse(uri.getRawAuthority(), "");
+            if (authority.contains("@")) {
+                throw new IllegalArgumentException("the URL must not hold a user name or password");
             }
-            if (uri.getHost() != null && String.valueOf(uri.getScheme()).matches("(?i)https?")) {
+            if (AUTHORITY.matcher(authority).matches()
+                    && String.valueOf(uri.getScheme()).matches("(?i)https?")) {
                 return uri;
             }
         } catch (URISyntaxException malformed) {
-            throw notAnAddress(address);
+            throw notAUrl(url);
         }
-        throw notAnAddress(address);
+        throw notAUrl(url);
     }
 
-    private static IllegalArgumentException notAnAddress(String address) {
-        return new IllegalArgumentException(Json.quote(address) + " is not an address such as https://host/path");
+    private static IllegalArgumentException notAUrl(String url) {
+        return new IllegalArgumentException(Json.quote(url) + " is not a URL such as https://host/path");
     }
 }

@@ -55,7 +55,7 @@ final class KeyDocuments {
     static List<KeyEntry> readPublished(byte[] content) {
         Map<String, Object> json = Json.readObject(content);
         if (json == null || !(json.get("keys") instanceof List<?> keys)) {
-            throw new IllegalArgumentException("the answer is not a JWK set");
+            throw new IllegalArgumentException("the response is not a JWK set");
         }
         return keys.stream().map(jwk -> entry(jwk, true)).toList();
     }

@@ -47,55 +47,55 @@ public final class KeyFetcher {
         List<URI> metadata = List.of(
                 URI.create(origin + path + "/.well-known/openid-configuration"),
                 URI.create(origin + "/.well-known/oauth-authorization-server" + path));
-        return firstOf(metadata, content -> keysAddress(content, spellings, allowInsecureHttp))
-                .flatMap(address -> from(List.of(address)));
+        return firstOf(metadata, content -> keysUrl(content, spellings, allowInsecureHttp))
+                .flatMap(url -> from(List.of(url)));
     }
 
-    private static URI keysAddress(byte[] content, List<String> spellings, boolean allowInsecureHttp) {
+    private static URI keysUrl(byte[] content, List<String> spellings, boolean allowInsecureHttp) {
         Map<String, Object> metadata = Json.readObject(content);
-        if (metadata == null || !(metadata.get("jwks_uri") instanceof String address)) {
-            throw new IllegalArgumentException("the answer names no jwks_uri");
+        if (metadata == null || !(metadata.get("jwks_uri") instanceof String url)) {
+            throw new IllegalArgumentException("the response names no jwks_uri");
         }
         if (!(metadata.get("issuer") instanceof String issuer) || !spellings.contains(issuer)) {
-            throw new IllegalArgumentException("the answer is for the issuer " + Json.quote(metadata.get("issuer"))
+            throw new IllegalArgumentException("the response is for the issuer " + Json.quote(metadata.get("issuer"))
                     + ", not " + Json.quote(spellings));
         }
-        return KeyAddresses.checked(address, allowInsecureHttp);
+        return KeyAddresses.checked(url, allowInsecureHttp);
     }
 
-    private <T> Mono<T> firstOf(List<URI> addresses, Function<byte[], T> reader) {
-        Mono<T> first = get(addresses.get(0), reader);
-        return addresses.size() == 1
+    private <T> Mono<T> firstOf(List<URI> urls, Function<byte[], T> reader) {
+        Mono<T> first = get(urls.get(0), reader);
+        return urls.size() == 1
                 ? first
-                : first.onErrorResume(failure -> firstOf(addresses.subList(1, addresses.size()), reader)
+                : first.onErrorResume(failure -> firstOf(urls.subList(1, urls.size()), reader)
                         .onErrorMap(later -> new IOException(failure.getMessage() + "; " + later.getMessage())));
     }
 
-    private <T> Mono<T> get(URI address, Function<byte[], T> reader) {
+    private <T> Mono<T> get(URI url, Function<byte[], T> reader) {
         return client.get()
-                .uri(address)
+                .uri(url.toString())
                 .response((response, body) -> response.status().code() == 200
                         ? body.asByteArray().collect(ByteArrayOutputStream::new, this::append)
                         : Mono.error(new IllegalArgumentException(
-                                "the answer has status " + response.status().code())))
+                                "the response has status " + response.status().code())))
                 .single()
                 .timeout(timeout)
                 // Reading hundreds of keys is too much work for an event loop.
                 .publishOn(Schedulers.boundedElastic())
                 .map(content -> reader.apply(content.toByteArray()))
-                .onErrorMap(failure -> new IOException(address + ": " + reason(failure)));
+                .onErrorMap(failure -> new IOException(url + ": " + reason(failure)));
     }
 
     private void append(ByteArrayOutputStream content, byte[] chunk) {
         if (content.size() + chunk.length > maxBytes) {
-            throw new IllegalArgumentException("the answer is larger than " + maxBytes + " bytes");
+            throw new IllegalArgumentException("the response is larger than " + maxBytes + " bytes");
         }
         content.writeBytes(chunk);
     }
 
     private String reason(Throwable failure) {
         return failure instanceof TimeoutException
-                ? "no answer within " + Durations.inWords(timeout)
+                ? "no response within " + Durations.inWords(timeout)
                 : String.valueOf(failure.getMessage());
     }
 }

@@ -96,7 +96,7 @@ public final class RemoteKeySource implements KeySource {
         return known == null ? null : Duration.ofMillis(clock.millis() - known.at());
     }
 
-    /** Why the last fetch failed, if it did. For operators: it names addresses. */
+    /** Why the last fetch failed, if it did. For operators: it names URLs. */
     public @Nullable String failure() {
         return failure;
     }

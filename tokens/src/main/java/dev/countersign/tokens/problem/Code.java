@@ -2,7 +2,7 @@ package dev.countersign.tokens.problem;
 
 import java.util.Locale;
 
-/** The stable {@code code} of an error answer, with its HTTP status. Codes are added, never renamed. */
+/** The stable {@code code} of an error response, with its HTTP status. Codes are added, never renamed. */
 public enum Code {
     INVALID_REQUEST(400),
 
@@ -22,6 +22,7 @@ public enum Code {
 
     ROLE_MISSING(403),
     SCOPE_MISSING(403),
+    CLAIM_MISMATCH(403),
     ISSUER_NOT_ALLOWED(403),
     ORIGIN_NOT_ALLOWED(403),
     REGISTRATION_CLOSED(403),

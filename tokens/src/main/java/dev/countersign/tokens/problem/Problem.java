@@ -7,7 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A refusal as an HTTP answer: status, headers and an {@code application/problem+json} body (RFC 9457). */
+/** A refusal as an HTTP response: status, headers and an {@code application/problem+json} body (RFC 9457). */
 public record Problem(Refusal refusal, String requestId) {
 
     public int status() {

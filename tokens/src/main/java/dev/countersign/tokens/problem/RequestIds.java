@@ -5,7 +5,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Ids that tie an answer to log lines. They are labels, not secrets, so a fast random source will do. */
+/** Ids that tie a response to log lines. They are labels, not secrets, so a fast random source will do. */
 public final class RequestIds {
     public static final String HEADER = "X-Request-Id";
 

@@ -4,6 +4,7 @@ import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -34,12 +35,9 @@ final class ClaimChecks {
     static void required(Map<String, Object> claims, TrustedIssuer issuer, Checklist checks) {
         issuer.required.forEach((name, accepted) -> {
             Object value = claims.get(name);
-            boolean has = UnverifiedToken.asList(value).stream()
-                    .anyMatch(item -> (item instanceof String || item instanceof Number || item instanceof Boolean)
-                            && accepted.contains(item.toString()));
             if (!checks.note(
                     "claim " + name,
-                    has,
+                    holds(value, accepted),
                     () -> "one of " + accepted,
                     () -> value == null ? "none" : Json.quote(value))) {
                 throw new Refusal(
@@ -49,6 +47,13 @@ final class ClaimChecks {
                                 : "The token's " + name + " claim does not have the value that is required here.");
             }
         });
+    }
+
+    /** Whether a claim is, or is an array that holds, one of the values. */
+    static boolean holds(@Nullable Object claim, List<String> accepted) {
+        return UnverifiedToken.asList(claim).stream()
+                .anyMatch(item -> (item instanceof String || item instanceof Number || item instanceof Boolean)
+                        && accepted.contains(item.toString()));
     }
 
     /** The subject with its issuer's prefix. */

@@ -50,7 +50,7 @@ final class CompressedTokens {
         });
         return from == issuers.size() - 1
                 ? first
-                // If one issuer's keys are out of reach the token may well be good, so that is the answer.
+                // If one issuer's keys are out of reach the token may well be good, so that is the response.
                 : first.onErrorResume(
                         Refusal.class,
                         refusal -> signedByOneOf(token, from + 1)

@@ -69,7 +69,7 @@ final class EncryptedTokens {
                 return new Opened(inner, candidate.getKey());
             }
         }
-        // One answer for every failure, so that the sender learns nothing about padding or keys.
+        // One response for every failure, so that the sender learns nothing about padding or keys.
         throw UnverifiedToken.malformed(checks, "no decryption key opens it, or there is no signed token inside");
     }
 

@@ -21,6 +21,7 @@ public final class TrustedIssuer {
     final Duration clockSkew;
     final ClaimMapping mapping;
     final boolean compressed;
+    final boolean keepClaims;
     final List<Key> decryptionKeys;
 
     private TrustedIssuer(Builder terms) {
@@ -37,6 +38,7 @@ public final class TrustedIssuer {
         this.clockSkew = terms.clockSkew;
         this.mapping = terms.mapping != null ? terms.mapping : ClaimMapping.withPrefix(name + "|");
         this.compressed = terms.compressed;
+        this.keepClaims = terms.keepClaims;
         this.decryptionKeys = terms.decryptionKeys;
     }
 
@@ -65,6 +67,7 @@ public final class TrustedIssuer {
         private Duration clockSkew = Duration.ofSeconds(30);
         private @Nullable ClaimMapping mapping;
         private boolean compressed;
+        private boolean keepClaims;
         private List<Key> decryptionKeys = List.of();
 
         private Builder(String name, List<String> identifiers, KeySource keys) {
@@ -109,6 +112,12 @@ public final class TrustedIssuer {
 
         public Builder allowCompressed(boolean compressed) {
             this.compressed = compressed;
+            return this;
+        }
+
+        /** Keeps the claims for {@link VerifiedIdentity#claim}, which about doubles the memory that an identity takes. */
+        public Builder keepClaims(boolean keepClaims) {
+            this.keepClaims = keepClaims;
             return this;
         }
 

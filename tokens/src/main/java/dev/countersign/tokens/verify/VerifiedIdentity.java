@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.tokens.Digest;
 import dev.countersign.tokens.Json;
+import dev.countersign.tokens.keys.KeySet;
 import dev.countersign.tokens.keys.VerificationKey;
 import java.time.Instant;
 import java.util.Collection;
@@ -23,6 +24,7 @@ public final class VerifiedIdentity {
     private final List<String> scopes;
     private final @Nullable String sessionId;
     private final Map<String, Object> copiedClaims;
+    private final Map<String, Object> keptClaims;
 
     VerifiedIdentity(
             TrustedIssuer issuer,
@@ -42,6 +44,7 @@ public final class VerifiedIdentity {
         this.scopes = issuer.mapping.scopes(claims);
         this.sessionId = text(claims, "sid");
         this.copiedClaims = issuer.mapping.copy(claims);
+        this.keptClaims = issuer.keepClaims ? claims : Map.of();
     }
 
     private static @Nullable String text(Map<String, Object> claims, String name) {
@@ -83,6 +86,16 @@ public final class VerifiedIdentity {
         return copiedClaims;
     }
 
+    /** A top-level claim of the token; always null unless the issuer is set to keep claims. */
+    public @Nullable Object claim(String name) {
+        return keptClaims.get(name);
+    }
+
+    /** Whether that {@link #claim} is, or is an array that holds, one of the values. */
+    public boolean hasClaim(String name, List<String> values) {
+        return ClaimChecks.holds(claim(name), values);
+    }
+
     /** The token's {@code exp} plus the clock skew allowed: the first moment at which it is refused. */
     public Instant validUntil() {
         return Instant.ofEpochMilli(validity.untilMillis());
@@ -90,7 +103,11 @@ public final class VerifiedIdentity {
 
     /** Whether the token is in date, and its issuer still has the key that verified it. */
     public boolean holdsAt(long nowMillis) {
-        return validity.includes(nowMillis) && issuer.keys.current().contains(keyFingerprint);
+        return validity.includes(nowMillis) && wasVerifiedBy(issuer.keys.current());
+    }
+
+    public boolean wasVerifiedBy(KeySet keys) {
+        return keys.contains(keyFingerprint);
     }
 
     /** Roughly the bytes of heap that this takes, for the bound of a cache. */
@@ -101,7 +118,8 @@ public final class VerifiedIdentity {
                 + weigh(sessionId)
                 + weigh(roles)
                 + weigh(scopes)
-                + weigh(copiedClaims);
+                + weigh(copiedClaims)
+                + (keptClaims.isEmpty() ? 0 : weigh(keptClaims));
     }
 
     private static int weigh(@Nullable Object value) {

@@ -156,7 +156,7 @@ class KeySetTest {
             assertThatThrownBy(() -> KeyAddresses.checked(address, false)).hasMessageContaining("allow-insecure-http");
             assertThat(KeyAddresses.checked(address, true)).hasToString(address);
         }
-        assertThatThrownBy(() -> KeyAddresses.checked("file:///keys", true)).hasMessageContaining("not an address");
+        assertThatThrownBy(() -> KeyAddresses.checked("file:///keys", true)).hasMessageContaining("not a URL");
         assertThatThrownBy(() -> KeyAddresses.checked("https://u:hunter2@a.example", true))
                 .hasMessageNotContaining("hunter2");
     }

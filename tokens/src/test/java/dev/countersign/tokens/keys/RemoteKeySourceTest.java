@@ -130,7 +130,7 @@ class RemoteKeySourceTest {
         documents.put("/keys", Mono.never());
         Mono<KeySet> impatient = new KeyFetcher(HttpClient.newConnection(), 1024, Duration.ofMillis(100))
                 .from(List.of(URI.create(base + "/keys")));
-        assertThatThrownBy(impatient::block).hasMessageContaining("no answer within 100 ms");
+        assertThatThrownBy(impatient::block).hasMessageContaining("no response within 100 ms");
     }
 
     @Test
@@ -155,7 +155,7 @@ class RemoteKeySourceTest {
                         .keys())
                 .hasSize(1);
         assertThatThrownBy(fetcher.byDiscovery(URI.create(name), List.of(base + "/realm"), false)::block)
-                .hasMessageContaining("the answer is for the issuer");
+                .hasMessageContaining("the response is for the issuer");
     }
 
     @Test
@@ -165,6 +165,6 @@ class RemoteKeySourceTest {
                 Mono.just(Json.write(Map.of("issuer", base, "jwks_uri", "ftp://127.0.0.1/keys"))));
 
         assertThatThrownBy(fetcher.byDiscovery(URI.create(base), List.of(base), false)::block)
-                .hasMessageContaining("not an address");
+                .hasMessageContaining("not a URL");
     }
 }

@@ -1,0 +1,71 @@
+package dev.countersign.decision.credential;
+
+import dev.countersign.decision.settings.IssuerSettings;
+import dev.countersign.decision.settings.Limits;
+import dev.countersign.decision.settings.Settings;
+import dev.countersign.tokens.keys.KeySource;
+import dev.countersign.tokens.keys.RemoteKeySource;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.verify.TokenVerifier;
+import dev.countersign.tokens.verify.TrustedIssuer;
+import dev.countersign.tokens.verify.VerifiedIdentity;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The configured issuers with their keys, and the verifier over them. */
+public final class Issuers {
+    private final Map<String, KeySource> keys = new LinkedHashMap<>();
+    private final TokenVerifier verifier;
+
+    public Issuers(Settings settings, Function<IssuerSettings, KeySource> keysOf, Clock clock) {
+        List<TrustedIssuer> trusted = new ArrayList<>();
+        for (IssuerSettings issuer : settings.issuers()) {
+            KeySource source = keysOf.apply(issuer);
+            keys.put(issuer.name(), source);
+            trusted.add(issuer.terms()
+                    .apply(source)
+                    .keepClaims(settings.rulesReadClaims())
+                    .build());
+        }
+        Limits limits = settings.limits();
+        this.verifier = new TokenVerifier(trusted, limits.tokenSize(), limits.cacheSize(), clock);
+    }
+
+    public TokenVerifier verifier() {
+        return verifier;
+    }
+
+    /** The key sources that fetch, by issuer. */
+    public Map<String, RemoteKeySource> remoteKeys() {
+        Map<String, RemoteKeySource> remote = new LinkedHashMap<>();
+        keys.forEach((issuer, source) -> {
+            if (source instanceof RemoteKeySource fetching) {
+                remote.put(issuer, fetching);
+            }
+        });
+        return remote;
+    }
+
+    /** Whether every fetch of keys has been tried once, with or without success. */
+    public boolean allTried() {
+        return remoteKeys().values().stream().allMatch(source -> source.age() != null || source.failure() != null);
+    }
+
+    /** Null while the caller's issuer, and the key that verified the token, are still trusted. */
+    public @Nullable Code reasonToDistrust(VerifiedIdentity caller, long nowMillis) {
+        KeySource source = keys.get(caller.issuerName());
+        if (source == null) {
+            return Code.ISSUER_UNKNOWN;
+        }
+        // A source that a reload has just opened knows no key yet, which says nothing against this one.
+        boolean trusted = (source instanceof RemoteKeySource remote && remote.age() == null)
+                ? caller.holdsAt(nowMillis)
+                : caller.wasVerifiedBy(source.current());
+        return trusted ? null : Code.KEY_UNKNOWN;
+    }
+}

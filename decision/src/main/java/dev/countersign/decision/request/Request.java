@@ -1,0 +1,76 @@
+package dev.countersign.decision.request;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import io.netty.handler.codec.http.cookie.ServerCookieDecoder;
+import java.net.URI;
+import java.net.URLDecoder;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.util.StringUtils;
+
+/**
+ * What the decision is about. It has no body and no connection.
+ *
+ * @param url absolute, with its path and query still escaped
+ */
+public record Request(HttpMethod method, URI url, HttpHeaders headers, Client client) {
+    public String path() {
+        return url.getRawPath();
+    }
+
+    /** The values of every cookie of this name. */
+    public List<String> cookies(String name) {
+        return headers.getOrEmpty(HttpHeaders.COOKIE).stream()
+                .flatMap(header -> ServerCookieDecoder.STRICT.decodeAll(header).stream())
+                .filter(cookie -> cookie.name().equals(name))
+                .map(cookie -> cookie.value())
+                .toList();
+    }
+
+    /** The decoded values of every parameter of this name; null for one that has no equals sign. */
+    public List<@Nullable String> queryParameters(String name) {
+        List<@Nullable String> values = new ArrayList<>();
+        for (String pair : requireNonNullElse(url.getRawQuery(), "").split("&", -1)) {
+            if (nameOfParameter(pair).equals(name)) {
+                String[] parts = nameAndValue(pair);
+                values.add(parts.length == 1 ? null : URLDecoder.decode(parts[1], UTF_8));
+            }
+        }
+        return values;
+    }
+
+    public static String nameOfParameter(String pair) {
+        return URLDecoder.decode(nameAndValue(pair)[0], UTF_8);
+    }
+
+    /** As Spring reads a query, where equals signs before the name do not count. */
+    private static String[] nameAndValue(String pair) {
+        return StringUtils.trimLeadingCharacter(pair, '=').split("=", 2);
+    }
+
+    public boolean isPreflight() {
+        return method.equals(HttpMethod.OPTIONS)
+                && headers.containsHeader(HttpHeaders.ORIGIN)
+                && headers.containsHeader(HttpHeaders.ACCESS_CONTROL_REQUEST_METHOD);
+    }
+
+    public boolean isWebSocket() {
+        return "websocket".equalsIgnoreCase(headers.getUpgrade()) && method.equals(HttpMethod.GET);
+    }
+
+    /** A proxy that asks the check port leaves {@code Upgrade} out, but passes the rest of the handshake on. */
+    public boolean mayOpenWebSocket() {
+        return isWebSocket() || headers.containsHeader("Sec-WebSocket-Key");
+    }
+
+    /** Its headers and its query may hold a token. */
+    @Override
+    public String toString() {
+        return "a " + method + " request";
+    }
+}

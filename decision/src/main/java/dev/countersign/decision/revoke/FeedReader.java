@@ -1,0 +1,141 @@
+package dev.countersign.decision.revoke;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.countersign.decision.mint.InternalToken;
+import dev.countersign.decision.settings.FeedSettings;
+import dev.countersign.tokens.Json;
+import io.netty.channel.ChannelOption;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import java.io.IOException;
+import java.net.URI;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.ResolvableType;
+import org.springframework.core.codec.StringDecoder;
+import org.springframework.core.io.buffer.DefaultDataBufferFactory;
+import reactor.core.Disposable;
+import reactor.core.Disposables;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+import reactor.netty.http.client.HttpClient;
+
+/** Follows one issuer's revocation feed, moving on to its next replica whenever a connection ends or falls silent. */
+public final class FeedReader implements AutoCloseable {
+    private static final Logger log = LoggerFactory.getLogger(FeedReader.class);
+
+    /** Three heartbeats. */
+    private static final Duration SILENCE = Duration.ofSeconds(6);
+
+    private static final int MAX_LINE_BYTES = 8192;
+    private static final Duration FIRST_PAUSE = Duration.ofMillis(20);
+    private static final Duration PAUSE = Duration.ofMillis(500);
+
+    private final HttpClient client = HttpClient.newConnection().option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 2000);
+    private final String issuer;
+    private final List<URI> replicas;
+    private final EndedSessions ended;
+    private final Supplier<InternalToken> token;
+    private final Runnable onRevocation;
+    private final Disposable.Composite tasks = Disposables.composite();
+
+    public FeedReader(
+            String issuer, FeedSettings feed, Supplier<InternalToken> token, Runnable onRevocation, Clock clock) {
+        this.issuer = issuer;
+        this.replicas = feed.replicas();
+        this.ended = new EndedSessions(feed, clock);
+        this.token = token;
+        this.onRevocation = onRevocation;
+    }
+
+    public EndedSessions endedSessions() {
+        return ended;
+    }
+
+    public void start() {
+        tasks.add(Flux.fromIterable(replicas)
+                .concatMap(this::follow)
+                .repeat()
+                .subscribeOn(Schedulers.boundedElastic())
+                .subscribe());
+        tasks.add(Schedulers.boundedElastic().schedulePeriodically(ended::forgetExpired, 1, 1, TimeUnit.MINUTES));
+    }
+
+    /** Completes, after a pause, when the connection is of no more use. */
+    private Mono<Void> follow(URI replica) {
+        return Flux.defer(() -> lines(replica))
+                .timeout(SILENCE)
+                .doOnNext(this::apply)
+                .then(Mono.just("it ended the stream"))
+                .onErrorResume(failure -> Mono.just(
+                        failure instanceof TimeoutException ? "it fell silent" : String.valueOf(failure.getMessage())))
+                .flatMap(why -> {
+                    boolean wasLive = ended.isLive();
+                    if (ended.failure() == null) {
+                        log.warn("No revocation feed of issuer {} from {}: {}. Trying on.", issuer, replica, why);
+                    }
+                    ended.lost(replica + ": " + why);
+                    return Mono.delay(wasLive ? FIRST_PAUSE : PAUSE.dividedBy(replicas.size()));
+                })
+                .then();
+    }
+
+    private Flux<String> lines(URI replica) {
+        return client.headers(headers -> headers.set(HttpHeaderNames.ACCEPT, "application/x-ndjson")
+                        .set(HttpHeaderNames.AUTHORIZATION, token.get().authorization()))
+                .get()
+                .uri(replica.toString())
+                .responseConnection((response, connection) -> {
+                    Flux<String> lines = response.status().code() == 200
+                            ? split(connection.inbound().receive().asByteArray())
+                            : Flux.error(new IOException("it responded with status "
+                                    + response.status().code()));
+                    return lines.doFinally(signal -> connection.dispose());
+                });
+    }
+
+    /** Chunks end where they like: one may hold a thousand lines, or half of one. */
+    private static Flux<String> split(Flux<byte[]> chunks) {
+        StringDecoder decoder = StringDecoder.allMimeTypes();
+        decoder.setMaxInMemorySize(MAX_LINE_BYTES);
+        return decoder.decode(
+                chunks.map(DefaultDataBufferFactory.sharedInstance::wrap), ResolvableType.NONE, null, null);
+    }
+
+    private void apply(String line) {
+        if (line.isBlank()) {
+            return;
+        }
+        Map<String, Object> event = Json.readObject(line.getBytes(UTF_8));
+        Object type = event == null ? null : event.get("type");
+        if (event == null || "revoked".equals(type)) {
+            // To pass over such a line would be to honour a token that was revoked.
+            if (event == null
+                    || !(event.get("sid") instanceof String sid)
+                    || !(event.get("until") instanceof Number until)) {
+                throw new IllegalStateException("it sent a line that cannot be read");
+            }
+            ended.add(sid, until.longValue());
+            onRevocation.run();
+        }
+        if ("synced".equals(type) && !ended.isLive()) {
+            log.info("Following the revocation feed of issuer {}", issuer);
+        }
+        if ("synced".equals(type) || ended.isLive()) {
+            ended.caughtUp();
+        }
+    }
+
+    @Override
+    public void close() {
+        tasks.dispose();
+    }
+}

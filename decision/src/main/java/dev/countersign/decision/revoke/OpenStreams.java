@@ -1,0 +1,77 @@
+package dev.countersign.decision.revoke;
+
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.verify.VerifiedIdentity;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import reactor.core.Disposable;
+import reactor.core.Disposables;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+/**
+ * The WebSockets and event streams that are open. One sweep over them, ten times a second, stands in for a timer on
+ * each, and ends those whose caller would no longer be let in.
+ */
+public final class OpenStreams implements AutoCloseable {
+    private static final long SWEEP_MILLIS = 100;
+
+    private final Map<Sinks.One<Code>, Optional<VerifiedIdentity>> open = new ConcurrentHashMap<>();
+    private final Function<VerifiedIdentity, @Nullable Code> reasonToEnd;
+    private final Scheduler sweeper = Schedulers.newSingle("open-streams", true);
+    private final Disposable.Swap timer = Disposables.swap();
+    private final AtomicBoolean sweepDue = new AtomicBoolean();
+    private volatile boolean shuttingDown;
+
+    public OpenStreams(Function<VerifiedIdentity, @Nullable Code> reasonToEnd) {
+        this.reasonToEnd = reasonToEnd;
+    }
+
+    public void start() {
+        shuttingDown = false;
+        timer.update(sweeper.schedulePeriodically(this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, TimeUnit.MILLISECONDS));
+    }
+
+    /** Signals why a stream must end, on the sweeper's thread. The stream counts as open while this is subscribed to. */
+    public Mono<Code> endOf(@Nullable VerifiedIdentity caller) {
+        return Mono.defer(() -> {
+            Sinks.One<Code> end = Sinks.one();
+            open.put(end, Optional.ofNullable(caller));
+            return end.asMono().doFinally(signal -> open.remove(end));
+        });
+    }
+
+    public int count() {
+        return open.size();
+    }
+
+    /** Ends every stream, and those that open from now on. */
+    public void shutDown() {
+        shuttingDown = true;
+    }
+
+    /** Sweeps without waiting for the timer. Many calls of this make one sweep. */
+    public void sweepSoon() {
+        if (sweepDue.compareAndSet(false, true)) {
+            sweeper.schedule(this::sweep);
+        }
+    }
+
+    private void sweep() {
+        sweepDue.set(false);
+        open.forEach((end, caller) -> (shuttingDown ? Optional.of(Code.SERVICE_UNAVAILABLE) : caller.map(reasonToEnd))
+                .ifPresent(end::tryEmitValue));
+    }
+
+    @Override
+    public void close() {
+        sweeper.dispose();
+    }
+}

@@ -1,0 +1,78 @@
+package dev.countersign.decision.settings;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
+
+/**
+ * Who may use a route.
+ *
+ * @param issuers any one of these; none means all
+ * @param roles any one of these
+ * @param scopes all of these
+ * @param claims each must have, or hold, one of its values; <code>{name}</code> stands for a variable of the route
+ */
+public record AccessRule(
+        Access access,
+        List<String> issuers,
+        List<String> roles,
+        List<String> scopes,
+        Map<String, List<String>> claims,
+        TokenCarriers carriers) {
+    /** A valid token of any issuer. */
+    public static final AccessRule DEFAULT =
+            new AccessRule(Access.AUTHENTICATED, List.of(), List.of(), List.of(), Map.of(), TokenCarriers.NONE);
+
+    /** Whether a token is needed, checked if there is one, or ignored. */
+    public enum Access {
+        AUTHENTICATED,
+        OPTIONAL,
+        PUBLIC
+    }
+
+    static AccessRule read(Section route, List<IssuerSettings> configured) {
+        String written = requireNonNullElse(route.at("access").text(), "authenticated");
+        Access access = Arrays.stream(Access.values())
+                .filter(value -> value.name().equalsIgnoreCase(written))
+                .findFirst()
+                .orElseThrow(() -> route.at("access").wrong("it must be authenticated, optional or public"));
+        List<String> pointless = switch (access) {
+            case AUTHENTICATED -> List.of();
+            case OPTIONAL -> List.of("roles", "scopes", "require");
+            case PUBLIC -> List.of("roles", "scopes", "require", "issuers");
+        };
+        for (String key : pointless) {
+            if (route.at(key).isSet()) {
+                throw route.at(key)
+                        .wrong("it protects nothing, since access: " + written
+                                + " lets anyone in; remove one of the two");
+            }
+        }
+        List<String> names = configured.stream().map(IssuerSettings::name).toList();
+        List<String> issuers = route.at("issuers").list();
+        for (String issuer : issuers) {
+            if (!names.contains(issuer)) {
+                throw route.at("issuers").wrong("there is no issuer named " + issuer + "; choose from " + names);
+            }
+        }
+        List<String> scopes = route.at("scopes").list().stream()
+                .flatMap(entry -> Arrays.stream(StringUtils.tokenizeToStringArray(entry, " ")))
+                .toList();
+        return new AccessRule(
+                access,
+                issuers,
+                route.at("roles").list(),
+                scopes,
+                route.at("require").byLiteralName(true),
+                TokenCarriers.read(route.at("token")));
+    }
+
+    /** The name of the variable that a required value stands for; null if it stands for itself. */
+    public static @Nullable String variableIn(String value) {
+        return value.startsWith("{") && value.endsWith("}") ? value.substring(1, value.length() - 1) : null;
+    }
+}

@@ -1,0 +1,51 @@
+package dev.countersign.decision.settings;
+
+import dev.countersign.tokens.keys.KeyFileSigningKeys;
+import dev.countersign.tokens.keys.KeyRing;
+import dev.countersign.tokens.keys.Secrets;
+import dev.countersign.tokens.keys.SigningKeys;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.stream.Stream;
+import org.springframework.core.env.ConfigurableEnvironment;
+
+/** The keys that sign internal tokens: derived from secrets, or an operator's own from a file. */
+public final class OwnKeys {
+    /** The path of the public keys. */
+    public static final String PUBLISHED_AT = "/.well-known/countersign/jwks.json";
+
+    /** Part of the key derivation: it must never change. */
+    private static final String PURPOSE = "internal-token";
+
+    private OwnKeys() {}
+
+    public static SigningKeys open(ConfigurableEnvironment environment, InternalSettings internal, Clock clock) {
+        Section root = Section.root(environment);
+        Section secrets = root.at("secrets");
+        Section secretFile = root.at("secret-file");
+        Section keyFile = root.at("internal").at("key-file");
+        Section period = root.at("internal").at("key-period");
+        if (Stream.of(secrets, secretFile, keyFile).filter(Section::isSet).count() != 1) {
+            throw secrets.wrong("set exactly one of secrets, secret-file and internal.key-file. There is no default"
+                    + " secret; make one with: openssl rand -base64 32");
+        }
+        if (keyFile.isSet()) {
+            if (period.isSet()) {
+                throw period.wrong("keys from a file do not rotate by themselves; remove this key");
+            }
+            return SettingsException.blaming(keyFile.key(), () -> new KeyFileSigningKeys(Path.of(keyFile.required())));
+        }
+        Secrets values = secrets.isSet()
+                ? SettingsException.blaming(
+                        secrets.key(),
+                        () -> Secrets.fromBase64(secrets.list().stream()
+                                .flatMap(entry -> Arrays.stream(entry.split(",", -1)))
+                                .toList()))
+                : SettingsException.blaming(secretFile.key(), () -> Secrets.fromFile(Path.of(secretFile.required())));
+        Duration length = new Value(period).duration(Duration.ofHours(24), Duration.ofSeconds(1));
+        return SettingsException.blaming(
+                period.key(), () -> new KeyRing(values, PURPOSE, length, internal.lifetime(), clock));
+    }
+}

@@ -1,0 +1,238 @@
+package dev.countersign.decision.settings;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
+import org.springframework.util.PlaceholderResolutionException;
+import org.springframework.util.StringUtils;
+
+/**
+ * A key of the configuration with all that stands under it, from every source.
+ *
+ * <p>Spring's binder is too forgiving for access rules: it reads an empty {@code roles:} as no rule, passes over unknown
+ * environment variables and unresolved placeholders, and drops the colon from a claim named {@code cognito:groups}.
+ */
+final class Section {
+    private final String key;
+    private final List<Property> properties;
+    private final Environment environment;
+
+    private Section(String key, List<Property> properties, Environment environment) {
+        this.key = key;
+        this.properties = properties;
+        this.environment = environment;
+    }
+
+    static Section root(ConfigurableEnvironment environment) {
+        return new Section("", Property.allOf(environment), environment).at("countersign");
+    }
+
+    String key() {
+        return key;
+    }
+
+    Section at(String child) {
+        List<Property> below = properties.stream()
+                .map(property -> property.under(child))
+                .filter(Objects::nonNull)
+                .toList();
+        return new Section(key.isEmpty() ? child : key + "." + child, below, environment);
+    }
+
+    boolean isSet() {
+        return !properties.isEmpty();
+    }
+
+    /** For keys whose default is "none" and grants nothing: there {@code []} or an empty variable may say so. */
+    Section unlessEmpty() {
+        return isValue() && textWithPatterns().isBlank() ? new Section(key, List.of(), environment) : this;
+    }
+
+    SettingsException wrong(String problem) {
+        return new SettingsException(key, problem);
+    }
+
+    /** Refuses anything under this key but the keys given. */
+    Section withKeys(String... known) {
+        for (Property property : properties) {
+            // Other programs' variables, and those that placeholders name, start with COUNTERSIGN_ too.
+            boolean foreign = property.variable() && (key.equals("countersign") || isReferredTo(property));
+            if (foreign || Arrays.stream(known).anyMatch(child -> property.under(child) != null)) {
+                continue;
+            }
+            if (property.rest().isEmpty() || property.rest().matches("\\[\\d+].*")) {
+                throw wrong("it needs keys under it: " + String.join(", ", known));
+            }
+            throw new SettingsException(
+                    property.variable() ? property.name() : key + "." + property.next(),
+                    "there is no such key" + suggestion(property.next(), known) + " Known here: "
+                            + String.join(", ", known));
+        }
+        return this;
+    }
+
+    private boolean isReferredTo(Property variable) {
+        Pattern placeholder = Pattern.compile(Pattern.quote("${" + variable.name()) + "[:}]");
+        return properties.stream()
+                .anyMatch(other -> placeholder.matcher(raw(other)).find());
+    }
+
+    private static String suggestion(String written, String... known) {
+        String plain = Property.plain(written);
+        String stem = plain.substring(0, Math.min(4, plain.length()));
+        return Arrays.stream(known)
+                .filter(candidate -> Property.plain(candidate).startsWith(stem))
+                .min(Comparator.comparingInt(candidate -> Math.abs(candidate.length() - written.length())))
+                .map(candidate -> "; did you mean " + candidate + "?")
+                .orElse(".");
+    }
+
+    /** The sections under this one whose names the operator chose. */
+    Map<String, Section> named() {
+        Map<String, Section> named = new LinkedHashMap<>();
+        // Files first: only they can tell that MY_API_URI belongs to "my-api" and not to "my".
+        for (Property property : properties.stream()
+                .sorted(Comparator.comparing(Property::variable))
+                .toList()) {
+            if (property.rest().isEmpty() && raw(property).isEmpty()) {
+                continue;
+            }
+            if (property.rest().isEmpty() || property.rest().matches("\\[\\d+].*")) {
+                throw wrong(
+                        "it needs a name for each entry, with that entry's keys under the name, not a list or a value");
+            }
+            String name = property.variable() ? property.next().toLowerCase(Locale.ROOT) : property.next();
+            String twin = named.keySet().stream()
+                    .filter(known -> property.under(known) != null)
+                    .findFirst()
+                    .orElse(null);
+            if (twin == null) {
+                named.put(name, at(name));
+            } else if (!property.variable() && !twin.equals(name)) {
+                throw wrong(twin + " and " + name + " differ only by letter case or dashes; rename one");
+            }
+        }
+        return named;
+    }
+
+    /** The values under this key by their whole names, which may hold dots, colons and slashes. */
+    Map<String, List<String>> byLiteralName(boolean resolvePlaceholders) {
+        Map<String, List<String>> values = new LinkedHashMap<>();
+        Map<String, Integer> ranks = new HashMap<>();
+        for (Property property : properties) {
+            String written = property.rest().replaceFirst("\\[\\d+]$", "").replaceFirst("^\\[(.*)]$", "$1");
+            String name = property.variable() ? written.toLowerCase(Locale.ROOT) : written;
+            if (name.isEmpty()) {
+                throw wrong("it needs names with values, such as {name: value}");
+            }
+            if (ranks.computeIfAbsent(name, first -> property.rank()) == property.rank()) {
+                values.computeIfAbsent(name, first -> new ArrayList<>())
+                        .add(resolvePlaceholders ? resolved(property) : environment.resolvePlaceholders(raw(property)));
+            }
+        }
+        return values;
+    }
+
+    /** The entries of a list, or the one value that stands in its place. A list replaces those of lesser sources. */
+    List<Section> items() {
+        List<Property> winning = properties.stream()
+                .filter(property -> property.rank() == properties.get(0).rank())
+                .toList();
+        Section whole = new Section(key, winning, environment);
+        if (winning.stream().noneMatch(property -> property.next().matches("\\d+"))) {
+            return winning.isEmpty() ? List.of() : List.of(whole);
+        }
+        List<Section> items = new ArrayList<>();
+        int covered = 0;
+        for (Section item = whole.at("0"); item.isSet(); item = whole.at(Integer.toString(items.size()))) {
+            items.add(new Section(key + "[" + items.size() + "]", item.properties, environment));
+            covered += item.properties.size();
+        }
+        if (covered != winning.size()) {
+            throw wrong("its entries must be numbered from 0 without a gap");
+        }
+        return items;
+    }
+
+    boolean isValue() {
+        return isSet() && properties.get(0).rest().isEmpty();
+    }
+
+    /** A list; in place of one, a single value, or several with commas between them. */
+    List<String> list() {
+        if (isValue()) {
+            String text = required();
+            List<String> parts =
+                    text.contains("{") ? List.of(text) : List.of(StringUtils.tokenizeToStringArray(text, ","));
+            if (parts.isEmpty()) {
+                throw wrong("it is empty; give it a value, or remove the key");
+            }
+            return parts;
+        }
+        return items().stream().map(Section::required).toList();
+    }
+
+    @Nullable
+    String text() {
+        return isSet() ? resolved(only()) : null;
+    }
+
+    /** For the one key whose empty value means something. */
+    String textOrEmpty() {
+        return raw(only()).isEmpty() ? "" : required();
+    }
+
+    /** For filters, where an unresolved <code>${name}</code> is a group of a regular expression. */
+    String textWithPatterns() {
+        return environment.resolvePlaceholders(raw(only()));
+    }
+
+    String required() {
+        String text = text();
+        if (text == null) {
+            throw wrong("it is missing; add it");
+        }
+        return text;
+    }
+
+    /** The value of a key under this one, to be read as a flag, a number or the like. */
+    Value value(String child) {
+        return new Value(at(child));
+    }
+
+    private Property only() {
+        if (!isValue()) {
+            throw wrong("it takes a plain value, not a list or further keys");
+        }
+        return properties.get(0);
+    }
+
+    private String resolved(Property property) {
+        try {
+            String text = environment.resolveRequiredPlaceholders(raw(property)).strip();
+            if (text.isEmpty()) {
+                throw wrong("it is empty; give it a value, or remove the key");
+            }
+            return text;
+        } catch (PlaceholderResolutionException unset) {
+            Matcher name = Pattern.compile("'([\\w.-]+)'").matcher(String.valueOf(unset.getMessage()));
+            throw wrong("it refers to " + (name.find() ? name.group(1) : "a variable") + ", which is not set; set it");
+        }
+    }
+
+    private static String raw(Property property) {
+        Object value = property.value().get();
+        return value == null || Map.of().equals(value) ? "" : value.toString();
+    }
+}

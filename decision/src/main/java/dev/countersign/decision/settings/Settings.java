@@ -1,0 +1,149 @@
+package dev.countersign.decision.settings;
+
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.security.util.matcher.InetAddressMatcher;
+import org.springframework.security.util.matcher.InetAddressMatchers;
+
+/**
+ * The gateway's configuration, apart from its own keys, which {@code explain} must work without.
+ *
+ * @param apis the OpenAPI documents that {@code /docs} shows, by name
+ * @param rulesReadClaims whether a route may have {@code require}, so that identities must keep their claims
+ */
+public record Settings(
+        InternalSettings internal,
+        List<IssuerSettings> issuers,
+        List<RouteSettings> routes,
+        CorsSettings cors,
+        List<InetAddressMatcher> trustedProxies,
+        Limits limits,
+        @Nullable URI redis,
+        Map<String, String> apis,
+        @Nullable InetSocketAddress checkPort,
+        boolean reload,
+        boolean rulesReadClaims) {
+
+    /** For the gateway program. */
+    public static Settings read(ConfigurableEnvironment environment) {
+        Section root = Section.root(environment)
+                .withKeys(
+                        "secrets",
+                        "secret-file",
+                        "internal",
+                        "issuers",
+                        "routes",
+                        "cors",
+                        "trusted-proxies",
+                        "limits",
+                        "redis",
+                        "docs",
+                        "check",
+                        "reload");
+        InetSocketAddress checkPort = CheckPortSettings.read(root.at("check"));
+        InternalSettings internal = InternalSettings.read(root.at("internal"));
+        Limits limits = Limits.read(root.at("limits"));
+        List<IssuerSettings> issuers = IssuerSettings.readAll(root.at("issuers"), internal);
+        List<RouteSettings> routes = new ArrayList<>();
+        root.at("routes")
+                .named()
+                .forEach((name, route) -> routes.add(RouteSettings.read(name, route, issuers, checkPort == null)));
+        routes.addAll(SpringCloudRoutes.read(environment));
+        if (routes.stream().map(RouteSettings::name).distinct().count() < routes.size()) {
+            throw root.at("routes").wrong("two routes have one name; rename one");
+        }
+        for (RouteSettings route : routes) {
+            if (issuers.isEmpty() && route.rule().access() != AccessRule.Access.PUBLIC) {
+                throw root.at("issuers").wrong("there is none, so no one could use " + route.key() + "; add an issuer");
+            }
+        }
+        return new Settings(
+                internal,
+                issuers,
+                List.copyOf(routes),
+                CorsSettings.read(root.at("cors")),
+                proxies(root.at("trusted-proxies").unlessEmpty()),
+                limits,
+                redis(root.at("redis").withKeys("uri").at("uri").unlessEmpty()),
+                apis(root.at("docs").withKeys("apis").at("apis")),
+                checkPort,
+                root.value("reload").flag(),
+                routes.stream().anyMatch(route -> !route.rule().claims().isEmpty()));
+    }
+
+    /** For an application that has routes of its own, whose rules {@link MetadataRules} reads as they appear. */
+    public static Settings readWithoutRoutes(ConfigurableEnvironment environment) {
+        Section root = Section.root(environment);
+        if (root.at("routes").isSet()) {
+            throw root.at("routes")
+                    .wrong("routes stay this application's own; put each rule into its route's metadata.countersign");
+        }
+        root.withKeys("secrets", "secret-file", "internal", "issuers", "trusted-proxies", "limits");
+        InternalSettings internal = InternalSettings.read(root.at("internal"));
+        List<IssuerSettings> issuers = IssuerSettings.readAll(root.at("issuers"), internal);
+        if (issuers.isEmpty()) {
+            throw root.at("issuers").wrong("there is none, so no one could use a route; add an issuer");
+        }
+        return new Settings(
+                internal,
+                issuers,
+                List.of(),
+                new CorsSettings(Set.of(), false, ""),
+                proxies(root.at("trusted-proxies").unlessEmpty()),
+                Limits.read(root.at("limits")),
+                null,
+                Map.of(),
+                null,
+                false,
+                true);
+    }
+
+    private static List<InetAddressMatcher> proxies(Section section) {
+        List<InetAddressMatcher> proxies = new ArrayList<>();
+        for (String range : section.list()) {
+            try {
+                proxies.add(InetAddressMatchers.fromIpAddress(range));
+            } catch (IllegalArgumentException notAnAddress) {
+                throw section.wrong(range + " is not an IP address or a range such as 10.0.0.0/8");
+            }
+        }
+        return proxies;
+    }
+
+    private static @Nullable URI redis(Section section) {
+        String text = section.text();
+        try {
+            if (text == null || text.matches("rediss?://.+")) {
+                return text == null ? null : new URI(text);
+            }
+        } catch (URISyntaxException malformed) {
+            throw section.wrong("it is not a valid URL; percent-encode special characters in its password");
+        }
+        throw section.wrong("it must look like redis://host:6379, or rediss://:password@host:6379 for TLS");
+    }
+
+    private static Map<String, String> apis(Section section) {
+        Map<String, String> apis = new LinkedHashMap<>();
+        section.named().forEach((name, path) -> {
+            if (!path.required().matches("/[^/\\\\].*")) {
+                throw path.wrong("it must be a path on this gateway, such as /openapi/orders");
+            }
+            apis.put(name, path.required());
+        });
+        return apis;
+    }
+
+    /** The URL of Redis may hold a password. */
+    @Override
+    public String toString() {
+        return "settings of " + issuers.size() + " issuer(s) and " + routes.size() + " route(s)";
+    }
+}

@@ -1,0 +1,79 @@
+package dev.countersign.decision.settings;
+
+import static java.util.Objects.requireNonNull;
+
+import java.net.URI;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.cloud.gateway.config.GatewayProperties;
+import org.springframework.cloud.gateway.handler.predicate.PredicateDefinition;
+import org.springframework.cloud.gateway.route.RouteDefinition;
+import org.springframework.core.env.Environment;
+
+/** Routes written in Spring Cloud Gateway's own keys. Each needs a valid token, and has its id as audience. */
+final class SpringCloudRoutes {
+    private static final String KEY = GatewayProperties.PREFIX + ".routes";
+
+    private SpringCloudRoutes() {}
+
+    static List<RouteSettings> read(Environment environment) {
+        List<RouteDefinition> definitions = Binder.get(environment)
+                .bind(KEY, Bindable.listOf(RouteDefinition.class))
+                .orElse(List.of());
+        List<RouteSettings> routes = new ArrayList<>();
+        int index = 0;
+        for (RouteDefinition definition : requireNonNull(definitions)) {
+            String key = KEY + "[" + index++ + "]";
+            if (definition.isEnabled()) {
+                routes.add(route(key, definition));
+            }
+        }
+        return routes;
+    }
+
+    private static RouteSettings route(String key, RouteDefinition definition) {
+        String id = definition.getId();
+        if (id == null || id.isBlank()) {
+            throw new SettingsException(
+                    key + ".id", "it is missing; add it, since it is the internal token's audience");
+        }
+        // The first Path predicate becomes the route's paths, so that one matcher ranks all routes.
+        List<PredicateDefinition> predicates = new ArrayList<>(definition.getPredicates());
+        List<String> paths = List.of("/**");
+        for (PredicateDefinition predicate : definition.getPredicates()) {
+            if ("Path".equals(predicate.getName())) {
+                paths = predicate.getArgs().values().stream()
+                        .filter(arg -> !arg.matches("true|false"))
+                        .toList();
+                predicates.remove(predicate);
+                break;
+            }
+        }
+        String millis = String.valueOf(definition.getMetadata().get("response-timeout"));
+        return new RouteSettings(
+                id,
+                key,
+                definition.getOrder(),
+                RouteSettings.patterns(key + ".predicates", paths),
+                Set.of(),
+                predicates,
+                AccessRule.DEFAULT,
+                null,
+                id,
+                definition.getFilters(),
+                RouteSettings.upstreams(
+                        key + ".uri",
+                        Stream.ofNullable(definition.getUri())
+                                .map(URI::toString)
+                                .toList()),
+                null,
+                millis.matches("[1-9]\\d{0,9}")
+                        ? Duration.ofMillis(Long.parseLong(millis))
+                        : RouteSettings.DEFAULT_TIMEOUT);
+    }
+}

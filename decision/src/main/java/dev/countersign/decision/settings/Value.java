@@ -1,0 +1,63 @@
+package dev.countersign.decision.settings;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.countersign.tokens.Durations;
+import java.time.Duration;
+import java.util.Locale;
+import org.springframework.boot.convert.DurationStyle;
+import org.springframework.util.unit.DataSize;
+
+/** Reads one key's text as a flag, a count, a duration or a size, or says what the key takes. */
+record Value(Section section) {
+    boolean flag() {
+        String text = requireNonNullElse(section.text(), "false").toLowerCase(Locale.ROOT);
+        if (!text.matches("true|false")) {
+            throw section.wrong("it must be true or false");
+        }
+        return text.equals("true");
+    }
+
+    int count() {
+        if (!section.required().matches("[1-9]\\d{0,8}")) {
+            throw section.wrong("it must be a whole number from 1 to 999999999");
+        }
+        return Integer.parseInt(section.required());
+    }
+
+    Duration duration(Duration fallback, Duration least) {
+        String text = section.text();
+        if (text == null) {
+            return fallback;
+        }
+        try {
+            Duration duration = DurationStyle.detectAndParse(text.replace(" ", ""));
+            if (!text.matches("0*[1-9]\\d*") && duration.compareTo(least) >= 0 && duration.toDays() <= 3650) {
+                return duration;
+            }
+        } catch (IllegalArgumentException unreadable) {
+            throw notADuration(least);
+        }
+        throw notADuration(least);
+    }
+
+    private SettingsException notADuration(Duration least) {
+        return section.wrong("it must be a duration with its unit, such as 30s, 5m or 24h, from "
+                + Durations.inWords(least) + " to 10 years");
+    }
+
+    int bytes(int fallback) {
+        String text = section.text();
+        try {
+            long bytes = text == null
+                    ? fallback
+                    : DataSize.parse(text.toUpperCase(Locale.ROOT)).toBytes();
+            if (bytes >= 1024 && bytes <= 1 << 30) {
+                return (int) bytes;
+            }
+        } catch (IllegalArgumentException unreadable) {
+            throw section.wrong("it must be a size such as 16KB or 1MB");
+        }
+        throw section.wrong("it must be from 1KB to 1GB");
+    }
+}

@@ -1,0 +1,30 @@
+package dev.countersign.gateway.forward;
+
+import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+import org.springframework.web.server.ResponseStatusException;
+import reactor.core.publisher.Mono;
+
+/** The response as filters see it. One that responds by itself gets our headers, and if it refuses, our form of error. */
+final class FilterResponse extends ServerHttpResponseDecorator {
+    private final Transfer transfer;
+
+    FilterResponse(Transfer transfer) {
+        super(transfer.exchange().getResponse());
+        this.transfer = transfer;
+    }
+
+    @Override
+    public Mono<Void> setComplete() {
+        HttpStatusCode status = getStatusCode();
+        if (isCommitted() || transfer.exchange().getAttribute(ServerWebExchangeUtils.CLIENT_RESPONSE_ATTR) != null) {
+            return super.setComplete();
+        }
+        if (status != null && status.isError()) {
+            return Mono.error(new ResponseStatusException(status));
+        }
+        transfer.addResponseHeaders();
+        return super.setComplete();
+    }
+}

@@ -1,0 +1,58 @@
+package dev.countersign.gateway.forward;
+
+import dev.countersign.decision.revoke.OpenStreams;
+import dev.countersign.gateway.http.ResponseHeaders;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import org.springframework.http.codec.ServerCodecConfigurer;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+import reactor.netty.http.client.HttpClient;
+
+/**
+ * The parts of forwarding that outlive a reload: the connections to services, and the transfers under way. One sweep
+ * over those, ten times a second, stands in for a timer on each.
+ */
+public final class Forwarding implements AutoCloseable {
+    private static final long SWEEP_MILLIS = 100;
+
+    final HttpClient client;
+    final UpstreamPools pools;
+    final ServerCodecConfigurer codecs;
+    final ResponseHeaders responseHeaders;
+    final OpenStreams streams;
+    private final Set<Transfer> transfers = ConcurrentHashMap.newKeySet();
+    private final Scheduler sweeper = Schedulers.newSingle("timeouts", true);
+
+    public Forwarding(
+            HttpClient client, ServerCodecConfigurer codecs, ResponseHeaders responseHeaders, OpenStreams streams) {
+        this.client = client;
+        this.pools = new UpstreamPools(client);
+        this.codecs = codecs;
+        this.responseHeaders = responseHeaders;
+        this.streams = streams;
+        sweeper.schedulePeriodically(this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    /** Runs the transfer's work, and gives it up if it stalls for its route's timeout. */
+    Mono<Void> watch(Transfer transfer, Mono<Void> work) {
+        transfers.add(transfer);
+        return Mono.firstWithSignal(work, transfer.abortion()).doFinally(signal -> {
+            transfers.remove(transfer);
+            transfer.finish();
+        });
+    }
+
+    private void sweep() {
+        long now = System.nanoTime();
+        transfers.forEach(transfer -> transfer.abortIfStalled(now));
+    }
+
+    /** Spring calls this last: transfers may stall while the server waits for them. */
+    @Override
+    public void close() {
+        sweeper.dispose();
+    }
+}

@@ -1,0 +1,68 @@
+package dev.countersign.gateway.http;
+
+import dev.countersign.decision.request.Client;
+import dev.countersign.decision.request.Request;
+import dev.countersign.decision.settings.CorsSettings;
+import dev.countersign.decision.settings.Settings;
+import dev.countersign.tokens.problem.RequestIds;
+import io.netty.channel.Channel;
+import java.net.URI;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+import reactor.netty.Connection;
+import reactor.netty.http.server.HttpServerRequest;
+import reactor.netty.http.server.HttpServerResponse;
+
+/**
+ * One request on one of our ports, and its response.
+ *
+ * @param received as it came over the connection
+ * @param request the one to decide: the same, or at the check port the one that the proxy asks about
+ * @param startedAt by {@link System#nanoTime}
+ */
+public record ClientExchange(
+        ServerHttpRequest received,
+        ServerHttpResponse response,
+        Request request,
+        CorsSettings cors,
+        String requestId,
+        long startedAt) {
+
+    public static ClientExchange of(ServerHttpRequest received, ServerHttpResponse response, Settings settings) {
+        long now = System.nanoTime();
+        URI url = received.getURI();
+        HttpHeaders headers = received.getHeaders();
+        Client client = Client.of(received.getRemoteAddress(), url, headers, settings.trustedProxies());
+        return new ClientExchange(
+                received,
+                response,
+                new Request(received.getMethod(), url, headers, client),
+                settings.cors(),
+                RequestIds.adoptOrCreate(headers.getFirst(RequestIds.HEADER)),
+                now);
+    }
+
+    public ClientExchange about(Request other) {
+        return new ClientExchange(received, response, other, cors, requestId, startedAt);
+    }
+
+    public HttpServerRequest nettyRequest() {
+        return ServerHttpRequestDecorator.getNativeRequest(received);
+    }
+
+    public HttpServerResponse nettyResponse() {
+        return ServerHttpResponseDecorator.getNativeResponse(response);
+    }
+
+    public Channel channel() {
+        return ((Connection) nettyRequest()).channel();
+    }
+
+    @Override
+    public String toString() {
+        return "request " + requestId;
+    }
+}

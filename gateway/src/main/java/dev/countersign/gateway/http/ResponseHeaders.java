@@ -1,0 +1,71 @@
+package dev.countersign.gateway.http;
+
+import dev.countersign.decision.settings.CorsSettings;
+import dev.countersign.tokens.problem.RequestIds;
+import dev.countersign.tokens.verify.VerifiedIdentity;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.AsciiString;
+import org.jspecify.annotations.Nullable;
+
+/** What every response carries, a refusal too: the request id, CORS, and the security headers that it lacks. */
+public final class ResponseHeaders {
+    private static final AsciiString REQUEST_ID = AsciiString.cached(RequestIds.HEADER);
+    private static final AsciiString CONTENT_TYPE_OPTIONS = AsciiString.cached("X-Content-Type-Options");
+    private static final AsciiString REFERRER_POLICY = AsciiString.cached("Referrer-Policy");
+    private static final AsciiString TRANSPORT_SECURITY = AsciiString.cached("Strict-Transport-Security");
+    private static final AsciiString NOSNIFF = AsciiString.cached("nosniff");
+    private static final AsciiString DENY = AsciiString.cached("DENY");
+    private static final AsciiString ONE_YEAR = AsciiString.cached("max-age=31536000");
+
+    /** Keeps a token in a query out of Referer. "no-referrer" would also blank the Origin that cookie routes check. */
+    private static final AsciiString STRICT_ORIGIN = AsciiString.cached("strict-origin");
+
+    private final Draining draining;
+
+    public ResponseHeaders(Draining draining) {
+        this.draining = draining;
+    }
+
+    public void addTo(ClientExchange exchange, @Nullable VerifiedIdentity caller) {
+        HttpHeaders headers = exchange.nettyResponse().responseHeaders();
+        headers.set(REQUEST_ID, exchange.requestId());
+        unlessSet(headers, CONTENT_TYPE_OPTIONS, NOSNIFF);
+        unlessSet(headers, HttpHeaderNames.X_FRAME_OPTIONS, DENY);
+        unlessSet(headers, REFERRER_POLICY, STRICT_ORIGIN);
+        if (exchange.request().client().scheme().equals("https")) {
+            unlessSet(headers, TRANSPORT_SECURITY, ONE_YEAR);
+        }
+        if (caller != null) {
+            unlessSet(headers, HttpHeaderNames.CACHE_CONTROL, HttpHeaderValues.NO_STORE);
+        }
+        if (!exchange.cors().origins().isEmpty()) {
+            addCors(exchange.cors(), exchange.request().headers().getOrigin(), headers);
+        }
+        if (draining.hasBegun()) {
+            exchange.nettyResponse().keepAlive(false);
+        }
+    }
+
+    private static void addCors(CorsSettings cors, @Nullable String origin, HttpHeaders headers) {
+        if (!headers.containsValue(HttpHeaderNames.VARY, HttpHeaderNames.ORIGIN, true)) {
+            headers.add(HttpHeaderNames.VARY, "Origin");
+        }
+
+        if (origin != null && cors.allows(origin)) {
+            headers.set(
+                    HttpHeaderNames.ACCESS_CONTROL_ALLOW_ORIGIN, cors.origins().contains(origin) ? origin : "*");
+            headers.set(HttpHeaderNames.ACCESS_CONTROL_EXPOSE_HEADERS, cors.exposedHeaders());
+            if (cors.credentials()) {
+                headers.set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_CREDENTIALS, "true");
+            }
+        }
+    }
+
+    private static void unlessSet(HttpHeaders headers, AsciiString name, AsciiString value) {
+        if (!headers.contains(name)) {
+            headers.add(name, value);
+        }
+    }
+}

@@ -1,5 +1,0 @@
-/** Rate limits for each route and caller: shared in Redis while there is one in reach, else kept in memory. */
-@NullMarked
-package dev.countersign.gateway.limit;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Makes the internal token: short-lived, for one audience, and only ever from a verified identity. */
-@NullMarked
-package dev.countersign.gateway.mint;
-
-import org.jspecify.annotations.NullMarked;

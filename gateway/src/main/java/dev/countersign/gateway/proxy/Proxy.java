@@ -1,0 +1,42 @@
+package dev.countersign.gateway.proxy;
+
+import dev.countersign.decision.Decider;
+import dev.countersign.decision.Decision;
+import dev.countersign.decision.Snapshot;
+import dev.countersign.gateway.forward.Forwarder;
+import dev.countersign.gateway.http.ClientExchange;
+import dev.countersign.gateway.http.Door;
+import dev.countersign.gateway.http.Outcomes;
+import dev.countersign.gateway.http.RequestGuard;
+import dev.countersign.gateway.pages.OwnPages;
+import dev.countersign.gateway.pages.Page;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import reactor.core.publisher.Mono;
+
+/** The main port under one snapshot: the one path that each of its requests takes. */
+public record Proxy(Snapshot snapshot, OwnPages pages, Forwarder forwarder, Outcomes outcomes) implements Door {
+    Mono<Void> handle(ServerHttpRequest request, ServerHttpResponse response) {
+        ClientExchange exchange = ClientExchange.of(request, response, snapshot.settings());
+        Refusal unreadable = RequestGuard.refusalOf(request);
+        if (unreadable != null) {
+            return outcomes.carryOut(exchange, Mono.error(unreadable), this);
+        }
+        Page page = pages.find(exchange.request());
+        if (page != null) {
+            response.getHeaders().setCacheControl("no-cache");
+            return outcomes.serve(exchange, page::writeTo);
+        }
+        return outcomes.carryOut(exchange, Decider.decide(snapshot, exchange.request()), this);
+    }
+
+    @Override
+    public Mono<Void> admit(ClientExchange exchange, Decision.Admitted admitted) {
+        return admitted.route().upstreams().isEmpty()
+                ? Mono.error(new Refusal(
+                        Code.NOT_FOUND, "This route has no uri: it is served by the proxy that asks the check port."))
+                : forwarder.forward(exchange, admitted);
+    }
+}

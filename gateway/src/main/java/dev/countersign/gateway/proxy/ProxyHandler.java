@@ -1,0 +1,47 @@
+package dev.countersign.gateway.proxy;
+
+import dev.countersign.decision.Snapshot;
+import dev.countersign.decision.Snapshots;
+import dev.countersign.gateway.forward.Forwarder;
+import dev.countersign.gateway.forward.Forwarding;
+import dev.countersign.gateway.http.Outcomes;
+import dev.countersign.gateway.pages.OwnPages;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.Environment;
+import org.springframework.http.server.reactive.HttpHandler;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import reactor.core.publisher.Mono;
+
+/** The only handler of the main port. It hands each request to the proxy of the configuration in force. */
+public final class ProxyHandler implements HttpHandler {
+    private final Forwarding forwarding;
+    private final Outcomes outcomes;
+    private final Snapshots snapshots;
+    private volatile Proxy proxy;
+
+    public ProxyHandler(Snapshots snapshots, Environment environment, Forwarding forwarding, Outcomes outcomes) {
+        this.forwarding = forwarding;
+        this.outcomes = outcomes;
+        this.snapshots = snapshots;
+        this.proxy = proxyOf(snapshots.current(), environment, forwarding, outcomes);
+    }
+
+    /** Changes nothing, for any door, if it throws. Requests under way end as they began. */
+    public void reconfigure(ConfigurableEnvironment environment) {
+        proxy = snapshots.replace(environment, next -> proxyOf(next, environment, forwarding, outcomes));
+    }
+
+    private static Proxy proxyOf(Snapshot snapshot, Environment environment, Forwarding forwarding, Outcomes outcomes) {
+        return new Proxy(
+                snapshot,
+                new OwnPages(snapshot.settings(), snapshot.keys()),
+                new Forwarder(snapshot, environment, forwarding),
+                outcomes);
+    }
+
+    @Override
+    public Mono<Void> handle(ServerHttpRequest request, ServerHttpResponse response) {
+        return proxy.handle(request, response);
+    }
+}

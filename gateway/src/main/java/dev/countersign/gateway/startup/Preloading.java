@@ -1,0 +1,60 @@
+package dev.countersign.gateway.startup;
+
+import dev.countersign.tokens.Json;
+import dev.countersign.tokens.keys.KeyRing;
+import dev.countersign.tokens.keys.KeySet;
+import dev.countersign.tokens.keys.NativeCrypto;
+import dev.countersign.tokens.keys.Secrets;
+import dev.countersign.tokens.sign.TokenSigner;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import org.springframework.http.codec.ServerCodecConfigurer;
+import reactor.netty.http.client.HttpClient;
+
+/** Loads libraries on a second thread while the first reads the configuration. A start is mostly class loading. */
+public final class Preloading {
+    private Preloading() {}
+
+    public static void forExplain() {
+        inBackground(NativeCrypto::isAvailable, Preloading::json);
+    }
+
+    public static void forServing() {
+        inBackground(
+                NativeCrypto::isAvailable,
+                Preloading::json,
+                Preloading::signing,
+                ServerCodecConfigurer::create,
+                () -> HttpClient.create().warmup().block());
+    }
+
+    private static void json() {
+        Json.readObject(Json.write(Map.of("a", List.of(1, "b"))));
+    }
+
+    /** With a secret that is thrown away. */
+    private static void signing() {
+        byte[] secret = new byte[32];
+        new SecureRandom().nextBytes(secret);
+        Duration day = Duration.ofDays(1);
+        KeyRing ring = new KeyRing(
+                Secrets.fromBase64(List.of(Base64.getEncoder().encodeToString(secret))),
+                "preloading",
+                day,
+                day,
+                Clock.systemUTC());
+        TokenSigner.sign(ring.current(), "JWT", Map.of());
+        KeySet.published(ring.publicKeys());
+    }
+
+    private static void inBackground(Runnable... steps) {
+        Thread thread = new Thread(() -> Arrays.stream(steps).forEach(Runnable::run), "preloading");
+        thread.setDaemon(true);
+        thread.start();
+    }
+}

@@ -1,0 +1,29 @@
+package dev.countersign.testing;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** The pages under docs/. */
+public final class Manual {
+    private Manual() {}
+
+    public static String page(String name) {
+        try {
+            return Files.readString(Path.of(System.getProperty("test.project-root"), "docs", name));
+        } catch (IOException failure) {
+            throw new UncheckedIOException(failure);
+        }
+    }
+
+    public static List<String> yamlBlocks(String name) {
+        return Pattern.compile("(?s)```yaml\\R(.*?)```")
+                .matcher(page(name))
+                .results()
+                .map(block -> block.group(1))
+                .toList();
+    }
+}
