@@ -1,5 +1,5 @@
 # The gateway in front of the auth-service and the book-service, for ./run and for Docker Compose.
-# docs/operations.md lists the variables. An address may be several, with commas between them.
+# docs/operations.md lists the variables. A URL may be several, with commas between them.
 countersign:
   secrets: ${COUNTERSIGN_SECRET}
 
@@ -16,7 +16,7 @@ countersign:
         audience: auth-service
 
   routes:
-    # Open to anyone. Each route counts by itself, so failed logins never use up an address's refreshes.
+    # Open to anyone. Each route counts by itself, so failed logins never use up an IP address's refreshes.
     register:
       path: /accounts
       <<: &public-account-route
@@ -66,8 +66,9 @@ countersign:
       audience: book-service
       timeout: 5m
 
-    # The filter responds by itself, so no request reaches the URI that every route must have.
+    # Last, so that any route of yours wins. The filter responds by itself: no request reaches the URI.
     root-to-docs:
+      order: 1000000
       path: /
       methods: [GET]
       uri: ${BOOK_SERVICE_URI}

@@ -20,7 +20,11 @@ public final class Manual {
     }
 
     public static List<String> yamlBlocks(String name) {
-        return Pattern.compile("(?s)```yaml\\R(.*?)```")
+        return blocks(name, "yaml");
+    }
+
+    public static List<String> blocks(String name, String language) {
+        return Pattern.compile("(?s)```" + language + "\\R(.*?)```")
                 .matcher(page(name))
                 .results()
                 .map(block -> block.group(1))

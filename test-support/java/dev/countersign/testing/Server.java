@@ -12,9 +12,11 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
 import org.reactivestreams.Publisher;
+import org.springframework.http.client.ReactorResourceFactory;
 import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
 import reactor.netty.DisposableServer;
+import reactor.netty.http.HttpResources;
 import reactor.netty.http.server.HttpServer;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
@@ -53,6 +55,20 @@ public class Server implements AutoCloseable {
                 .handle(this::handle);
         running = server.port(0).bindNow();
         port = running.port();
+    }
+
+    /** A bean for programs in this JVM: Spring would end the shared event loops with the first that closes. */
+    public static ReactorResourceFactory lastingEventLoops() {
+        ReactorResourceFactory resources = new ReactorResourceFactory();
+        resources.setUseGlobalResources(false);
+        resources.setLoopResources(HttpResources.get());
+        resources.setConnectionProvider(HttpResources.get());
+        return resources;
+    }
+
+    /** Sends a WebSocket's text back. */
+    public static Publisher<Void> echo(HttpServerRequest request, HttpServerResponse response) {
+        return response.sendWebsocket((from, to) -> to.sendString(from.receive().asString()));
     }
 
     private Publisher<Void> handle(HttpServerRequest request, HttpServerResponse response) {

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.net.Socket;
 import javax.net.SocketFactory;
 
@@ -27,6 +28,15 @@ public final class Wire implements AutoCloseable {
         in = io(() -> {
             socket.setSoTimeout((int) Eventually.PATIENCE.toMillis());
             return new BufferedInputStream(socket.getInputStream());
+        });
+    }
+
+    /** For a program that cannot choose its own. */
+    public static int freePort() {
+        return io(() -> {
+            try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+                return free.getLocalPort();
+            }
         });
     }
 

@@ -5,24 +5,53 @@ import ch.qos.logback.classic.LoggerContext;
 import dev.countersign.gateway.explain.ExplainCommand;
 import dev.countersign.gateway.startup.Footprint;
 import dev.countersign.gateway.startup.Preloading;
-import java.util.Arrays;
+import java.util.List;
 import java.util.Properties;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.SpringApplication;
+import picocli.CommandLine;
 
-/** Starts the gateway, or with {@code explain} as the first argument, explains one token. */
+/** Starts the gateway, or runs the command that the first argument names. */
 public final class GatewayApplication {
+    private static final String USAGE = """
+            Usage:
+              java -jar countersign-gateway.jar --spring.config.import=file:gateway.yml [--KEY=VALUE]...
+                  Starts the gateway. Any key of the configuration may be an argument: --server.port=8080
+              java -jar countersign-gateway.jar validate --config gateway.yml
+                  Tells whether the gateway would start with that file.
+              java -jar countersign-gateway.jar explain --config gateway.yml [--request 'GET /path']
+                  Shows why the token on standard input is accepted or refused.
+              java -jar countersign-gateway.jar --help | --version
+
+            Each command has its own --help. docs/configuration.md lists every key.""";
+
     private GatewayApplication() {}
 
     public static void main(String[] args) {
-        if (args.length > 0 && args[0].equals("explain")) {
+        List<String> arguments = List.of(args);
+        String first = args.length == 0 ? "" : args[0];
+        String[] rest = arguments.stream().skip(1).toArray(String[]::new);
+        if (first.equals("explain")) {
             // Logs go to standard output, which is for the explanation alone.
-            logFrom(Level.OFF);
+            log(Logger.ROOT_LOGGER_NAME, Level.OFF);
             Preloading.forExplain();
-            System.exit(
-                    ExplainCommand.run(Arrays.copyOfRange(args, 1, args.length), System.in, System.out, System.err));
+            System.exit(ExplainCommand.run(rest, System.in, System.out, System.err));
+        } else if (first.equals("validate")) {
+            log(Logger.ROOT_LOGGER_NAME, Level.OFF);
+            log("dev.countersign", Level.WARN);
+            System.exit(new CommandLine(new ValidateCommand()).execute(rest));
+        } else if (first.equals("help") || arguments.contains("--help") || arguments.contains("-h")) {
+            System.out.println(USAGE);
+        } else if (arguments.contains("--version") || arguments.contains("-V")) {
+            System.out.println(
+                    "Countersign " + GatewayApplication.class.getPackage().getImplementationVersion());
+        } else {
+            serve(args);
         }
+    }
+
+    private static void serve(String[] args) {
         Properties defaults = System.getProperties();
         // Nothing here blocks, so more event loops than cores would only add switches between threads.
         defaults.putIfAbsent(
@@ -33,16 +62,14 @@ public final class GatewayApplication {
         defaults.putIfAbsent("io.netty.leakDetection.level", "disabled");
         // Spring would spend a core on warming up parts that the gateway does not use.
         defaults.putIfAbsent("spring.backgroundpreinitializer.ignore", "true");
-        logFrom(Level.INFO);
+        log(Logger.ROOT_LOGGER_NAME, Level.INFO);
         Preloading.forServing();
         SpringApplication.run(GatewayConfiguration.class, args);
         Footprint.keepSmall();
     }
 
     /** Until Spring has set up logging, everything would be printed. */
-    private static void logFrom(Level level) {
-        ((LoggerContext) LoggerFactory.getILoggerFactory())
-                .getLogger(Logger.ROOT_LOGGER_NAME)
-                .setLevel(level);
+    private static void log(String logger, Level from) {
+        ((LoggerContext) LoggerFactory.getILoggerFactory()).getLogger(logger).setLevel(from);
     }
 }

@@ -1,8 +1,11 @@
 package dev.countersign.gateway;
 
 import dev.countersign.decision.Snapshots;
+import dev.countersign.decision.observe.DecisionMeters;
 import dev.countersign.decision.observe.RefusalLog;
 import dev.countersign.decision.settings.Settings;
+import dev.countersign.gateway.check.CheckServer;
+import dev.countersign.gateway.config.Reloader;
 import dev.countersign.gateway.forward.Forwarding;
 import dev.countersign.gateway.http.Draining;
 import dev.countersign.gateway.http.Outcomes;
@@ -64,6 +67,21 @@ public class GatewayConfiguration {
     @Bean
     ProxyHandler httpHandler(Snapshots snapshots, Environment environment, Forwarding forwarding, Outcomes outcomes) {
         return new ProxyHandler(snapshots, environment, forwarding, outcomes);
+    }
+
+    @Bean
+    CheckServer checkServer(Snapshots snapshots, Outcomes outcomes, Environment environment) {
+        return new CheckServer(snapshots, outcomes, environment);
+    }
+
+    @Bean
+    Reloader reloader(
+            ConfigurableEnvironment environment, Snapshots snapshots, ProxyHandler proxy, DecisionMeters meters) {
+
+        return new Reloader(environment, snapshots.current().settings().reload(), changed -> {
+            proxy.reconfigure(changed);
+            meters.refresh();
+        });
     }
 
     @Bean

@@ -6,10 +6,12 @@ import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import ch.qos.logback.core.AppenderBase;
+import dev.countersign.gateway.check.CheckServer;
 import dev.countersign.testing.Countersigned;
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Server;
+import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.Arrays;
 import java.util.Base64;
@@ -20,8 +22,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.http.client.ReactorResourceFactory;
-import reactor.netty.http.HttpResources;
 import tools.jackson.databind.JsonNode;
 
 /** A real gateway in this JVM, on free loopback ports, with a clock that tests can move. */
@@ -43,6 +43,10 @@ final class Gateway implements AutoCloseable {
 
     /** Starts on the YAML, whose placeholders are the values given and {@code secret}. Returns once it is ready. */
     Gateway(String yaml, Map<String, ?> values) {
+        this(Scratch.file("gateway.yml", yaml), values);
+    }
+
+    Gateway(Path file, Map<String, ?> values) {
         Map<String, Object> defaults = new HashMap<>(Map.of("secret", SECRET, "countersign.limits.drain-time", "0s"));
         values.forEach((name, value) -> defaults.put(name, value.toString()));
         SpringApplication application = new SpringApplication(GatewayConfiguration.class);
@@ -50,27 +54,18 @@ final class Gateway implements AutoCloseable {
         application.setRegisterShutdownHook(false);
         application.addInitializers(starting -> {
             starting.getBeanFactory().registerSingleton("movableClock", clock);
-            starting.getBeanFactory().registerSingleton("lastingEventLoops", lastingEventLoops());
+            starting.getBeanFactory().registerSingleton("lastingEventLoops", Server.lastingEventLoops());
             LoggerContext logging = (LoggerContext) LoggerFactory.getILoggerFactory();
             appender.setContext(logging);
             appender.start();
             logging.getLogger("ROOT").addAppender(appender);
         });
         context = application.run(
-                "--spring.config.import=file:" + Scratch.file("gateway.yml", yaml),
+                "--spring.config.import=file:" + file,
                 "--server.address=127.0.0.1",
                 "--server.port=0",
                 "--logging.threshold.console=error");
         eventually(() -> management("/actuator/health/readiness").send().assertStatus(200));
-    }
-
-    /** Spring would end the JVM's shared event loops with the first gateway that closes. */
-    private static ReactorResourceFactory lastingEventLoops() {
-        ReactorResourceFactory resources = new ReactorResourceFactory();
-        resources.setUseGlobalResources(false);
-        resources.setLoopResources(HttpResources.get());
-        resources.setConnectionProvider(HttpResources.get());
-        return resources;
     }
 
     static String newSecret() {
@@ -79,6 +74,10 @@ final class Gateway implements AutoCloseable {
 
     int port() {
         return context.getEnvironment().getRequiredProperty("local.server.port", Integer.class);
+    }
+
+    int checkPort() {
+        return context.getBean(CheckServer.class).port();
     }
 
     Request get(String target) {

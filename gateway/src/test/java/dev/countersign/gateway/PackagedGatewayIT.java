@@ -77,6 +77,19 @@ class PackagedGatewayIT {
                         "127.0.0.1",
                         "SERVER_PORT",
                         "0"));
+        // As in a pod, beside Services named countersign-redis and countersign-check.
+        for (String service : List.of("COUNTERSIGN_REDIS_", "COUNTERSIGN_CHECK_")) {
+            Map.of(
+                            "SERVICE_HOST", "127.0.0.9",
+                            "SERVICE_PORT", "6379",
+                            "SERVICE_PORT_TCP_REDIS", "6379",
+                            "PORT", "tcp://127.0.0.9:6379",
+                            "PORT_6379_TCP", "tcp://127.0.0.9:6379",
+                            "PORT_6379_TCP_PROTO", "tcp",
+                            "PORT_6379_TCP_PORT", "6379",
+                            "PORT_6379_TCP_ADDR", "127.0.0.9")
+                    .forEach((name, value) -> builder.environment().put(service + name, value));
+        }
         process = builder.start();
     }
 
@@ -126,6 +139,54 @@ class PackagedGatewayIT {
         gateway(YAML + line);
 
         assertThat(outputAfterExit(1)).contains(message).doesNotContain("\tat ", Gateway.SECRET);
+    }
+
+    @Test
+    void helpNeedsNoConfiguration() throws Exception {
+        java("", "--help");
+
+        assertThat(outputAfterExit(0)).startsWith("Usage:").contains("validate", "explain", "--spring.config.import");
+    }
+
+    @Test
+    void versionIsTheBuilds() throws Exception {
+        java("", "--version");
+
+        assertThat(outputAfterExit(0)).matches("Countersign \\d+\\.\\d+\\.\\d+\\R");
+    }
+
+    @Test
+    void validateOpensNoPortAndFetchesNothing() throws Exception {
+        try (Issuer issuer = new Issuer(Signer.RSA);
+                Server taken = new Server()) {
+            Path more = Scratch.file("more.yml", """
+                    management.server.port: %1$d
+                    countersign.issuers.other: {issuer: "%2$s", audiences: a, revocations: {uri: "%2$s/feed", audience: a}}
+                    countersign.routes.other: {path: /other, uri: ["%2$s", "%3$s"], health-path: /health}
+                    """.formatted(taken.port(), issuer, taken));
+
+            java("", "validate", "--config", Scratch.file("gateway.yml", YAML).toString(), "--config", more.toString());
+
+            assertThat(outputAfterExit(0)).isEqualToIgnoringNewLines("Valid: 2 issuer(s), 2 route(s).");
+            assertThat(issuer.seen).isEmpty();
+            assertThat(taken.seen).isEmpty();
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            '      filters: [RequestSize=1KB]' | countersign.routes.books.filters: RequestSize has no short form
+            'server.netty.idle-timeout: soon'  | server.netty.idle-timeout: its value cannot be read
+            'server.ssl.bundle: front'         | SSL bundle name 'front' cannot be found
+            """)
+    void validateNamesWhatWouldStopTheStart(String line, String message) throws Exception {
+        java(
+                "",
+                "validate",
+                "--config",
+                Scratch.file("gateway.yml", YAML + line).toString());
+
+        assertThat(outputAfterExit(1)).startsWith(message).hasLineCount(1);
     }
 
     @Test

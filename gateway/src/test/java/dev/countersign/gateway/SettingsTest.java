@@ -73,7 +73,11 @@ class SettingsTest {
             access: private                          | access: it must be authenticated, optional or public
             access: public, roles: ADMIN             | roles: it protects nothing
             access: optional, scopes: read           | scopes: it protects nothing
+            access: optional, require: {a: b}        | require: it protects nothing
+            require: {}                              | require: it needs names with values
+            require: {org: '{tenant}'}               | require: {tenant} is not a variable
             methods: [GET, PSOT]                     | methods: PSOT is not a method
+            order: last                              | order: it must be a whole number
             timeout: 30                              | timeout: it must be a duration with its unit
             timeout: soon                            | timeout: it must be a duration
             timeout: 99999999999999999d              | timeout: it must be a duration
@@ -146,6 +150,11 @@ class SettingsTest {
             `  My_Orders: {path: /other, uri: 'http://h'}`         | differ only by letter case or dashes
             `  other: {path: orders, uri: 'http://h'}`             | other.path: orders must start with a slash
             `  other: {path: '/{a', uri: 'http://h'}`              | other.path: /{a is not a path pattern
+            `  other: {path: /other}`                              | other.uri: it is missing
+            check: {address: 0.0.0.0}                              | check.port: it is missing
+            check: {port: 70000}                                   | check.port: it must be a port number
+            check: 8090                                            | check: it needs keys under it
+            reload: often                                          | reload: it must be true or false
             internal: {type: jwt}                                  | internal.type: it must be at+jwt or JWT
             cors: {allowed-origins: [app.example]}                 | app.example is not an origin
             cors: {allowed-origins: '*', allow-credentials: true}  | allow-credentials: with the origin *
@@ -299,6 +308,7 @@ class SettingsTest {
                 "cors.",
                 "redis.",
                 "docs.",
+                "check.",
                 "issuers.acme.",
                 "issuers.acme.revocations.",
                 "routes.my-orders.",

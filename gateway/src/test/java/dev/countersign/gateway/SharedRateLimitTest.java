@@ -6,10 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.countersign.testing.Response;
 import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Server;
+import dev.countersign.testing.Wire;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
@@ -83,11 +84,28 @@ class SharedRateLimitTest {
     }
 
     @Test
-    void gatewaysShareOneLimitWhileRedisAnswersAndEachKeepsItsOwnWhileItDoesNot() throws Exception {
-        int port;
-        try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            port = free.getLocalPort();
+    void aChangedLimitHoldsAtOnceAndABucketOfFormatOneIsTakenOver() throws Exception {
+        int port = Wire.freePort();
+        startRedis(port);
+        Map<String, Object> values = Map.of("service", service, "redisPort", port);
+        try (Gateway strict = new Gateway(YAML, values);
+                Gateway raised =
+                        new Gateway(YAML.replace("requests: 10, per: 1h", "requests: 1000, per: 1m"), values)) {
+            awaitStatus(List.of(strict, raised), "UP");
+            // Seven of ten taken: full again in 42 minutes, in microseconds.
+            String full = "" + Instant.now().plus(Duration.ofMinutes(42)).toEpochMilli() * 1000;
+            String set = "redis-cli -p %d -a hunter2 set countersign:rate:limited:address:192.0.2.1 %s"
+                    .formatted(port, full);
+            assertThat(new ProcessBuilder(set.split(" ", -1)).start().waitFor()).isZero();
+
+            assertThat(admitted(List.of(strict, strict), "192.0.2.1")).isEqualTo(3);
+            raised.get("/limited").header("X-Forwarded-For", "192.0.2.1").send().assertStatus(200);
         }
+    }
+
+    @Test
+    void gatewaysShareOneLimitWhileRedisAnswersAndEachKeepsItsOwnWhileItDoesNot() throws Exception {
+        int port = Wire.freePort();
         Map<String, Object> values = Map.of("service", service, "redisPort", port);
         try (Gateway one = new Gateway(YAML, values);
                 Gateway other = new Gateway(YAML, values)) {

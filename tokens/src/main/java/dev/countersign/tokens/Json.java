@@ -44,8 +44,13 @@ public final class Json {
 
     /** A stranger's value as one short line of ASCII, harmless in a log or on a terminal. */
     public static String quote(@Nullable Object value) {
-        String json = ASCII.writeValueAsString(value);
+        String json = ascii(value);
         return json.length() <= MAX_QUOTE ? json : json.substring(0, MAX_QUOTE) + "...";
+    }
+
+    /** One line of ASCII. */
+    public static String ascii(@Nullable Object value) {
+        return ASCII.writeValueAsString(value);
     }
 
     /** For people to read; ASCII, so that no value can steer a terminal. */

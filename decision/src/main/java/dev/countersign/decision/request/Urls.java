@@ -1,5 +1,6 @@
 package dev.countersign.decision.request;
 
+import io.netty.util.NetUtil;
 import java.net.URI;
 import java.util.HexFormat;
 import java.util.regex.Matcher;
@@ -16,7 +17,9 @@ public final class Urls {
     /** Whether this is one host name or IP address, with or without a port. */
     public static boolean isHost(String text) {
         Matcher host = HOST.matcher(text);
-        return host.matches() && (host.group(1) == null || Integer.parseInt(host.group(1)) <= 65_535);
+        return host.matches()
+                && (!text.startsWith("[") || NetUtil.isValidIpV6Address(withoutPort(text)))
+                && (host.group(1) == null || Integer.parseInt(host.group(1)) <= 65_535);
     }
 
     public static String withoutPort(String host) {

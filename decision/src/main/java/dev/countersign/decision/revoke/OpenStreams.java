@@ -2,6 +2,8 @@ package dev.countersign.decision.revoke;
 
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.verify.VerifiedIdentity;
+import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -23,6 +25,9 @@ import reactor.core.scheduler.Schedulers;
 public final class OpenStreams implements AutoCloseable {
     private static final long SWEEP_MILLIS = 100;
 
+    private static final List<String> MEDIA_TYPES =
+            List.of("text/event-stream", "application/x-ndjson", "application/stream+json");
+
     private final Map<Sinks.One<Code>, Optional<VerifiedIdentity>> open = new ConcurrentHashMap<>();
     private final Function<VerifiedIdentity, @Nullable Code> reasonToEnd;
     private final Scheduler sweeper = Schedulers.newSingle("open-streams", true);
@@ -32,6 +37,19 @@ public final class OpenStreams implements AutoCloseable {
 
     public OpenStreams(Function<VerifiedIdentity, @Nullable Code> reasonToEnd) {
         this.reasonToEnd = reasonToEnd;
+    }
+
+    /** Whether a response of this type may go on for ever. */
+    public static boolean isStream(String contentType) {
+        return MEDIA_TYPES.stream().anyMatch(type -> contentType.regionMatches(true, 0, type, 0, type.length()));
+    }
+
+    /** Going away (1001) if the cause is ours, else a violation of policy (1008); the code is the reason. */
+    public static WebSocketCloseStatus closeStatusFor(Code reason) {
+        WebSocketCloseStatus status = reason.status() == 401
+                ? WebSocketCloseStatus.POLICY_VIOLATION
+                : WebSocketCloseStatus.ENDPOINT_UNAVAILABLE;
+        return new WebSocketCloseStatus(status.code(), reason.text());
     }
 
     public void start() {

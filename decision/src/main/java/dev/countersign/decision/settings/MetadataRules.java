@@ -18,7 +18,9 @@ public final class MetadataRules {
     /** YAML gives nested maps, the Java DSL maps and lists, and service discovery flat names with dots. */
     public static RouteSettings read(String routeId, Map<String, ?> metadata, Settings settings) {
         Map<String, Object> flat = new LinkedHashMap<>();
-        metadata.forEach((name, value) -> flatten(name, value, flat));
+        // Some registries allow no dot in a name. To pass over countersign-roles would leave its route open.
+        metadata.forEach(
+                (name, value) -> flatten(name.replaceFirst("(?i)^countersign[-_/]", "countersign."), value, flat));
         // An environment of its own: a placeholder from a registry must not be able to read the application's secrets.
         ConfigurableEnvironment environment = new AbstractEnvironment() {};
         environment.getPropertySources().addFirst(new MapPropertySource("metadata", flat));

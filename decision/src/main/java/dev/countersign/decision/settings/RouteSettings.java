@@ -28,7 +28,7 @@ import org.springframework.web.util.pattern.PatternParseException;
  * One route.
  *
  * @param key where it stands in the configuration
- * @param order as Spring Cloud Gateway's; 0 for our own routes
+ * @param order as Spring Cloud Gateway's: the lowest wins
  * @param methods none means all
  * @param upstreams none for a route that we decide on but do not forward
  * @param timeout the longest that an exchange with the upstream may make no progress
@@ -79,6 +79,7 @@ public record RouteSettings(
         route.withKeys(
                 "path",
                 "methods",
+                "order",
                 "uri",
                 "audience",
                 "access",
@@ -102,7 +103,7 @@ public record RouteSettings(
         RouteSettings read = new RouteSettings(
                 name,
                 route.key(),
-                0,
+                route.value("order").integer(),
                 patterns(route.at("path").key(), route.at("path").list()),
                 methods(route.at("methods")),
                 definitions(route.at("predicates"), PredicateDefinition::new, RouteSettings::predicate),

@@ -18,6 +18,14 @@ record Value(Section section) {
         return text.equals("true");
     }
 
+    int integer() {
+        String text = requireNonNullElse(section.text(), "0");
+        if (!text.matches("-?\\d{1,9}")) {
+            throw section.wrong("it must be a whole number");
+        }
+        return Integer.parseInt(text);
+    }
+
     int count() {
         if (!section.required().matches("[1-9]\\d{0,8}")) {
             throw section.wrong("it must be a whole number from 1 to 999999999");

@@ -1,12 +1,12 @@
 package dev.countersign.gateway.forward;
 
+import dev.countersign.decision.revoke.OpenStreams;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
 import java.util.Iterator;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.springframework.cloud.gateway.filter.GatewayFilter;
@@ -28,8 +28,6 @@ final class ResponseRelay implements GatewayFilter {
     private static final int SMALL_BODY_BYTES = 8192;
 
     private static final AsciiString CORS = AsciiString.cached("access-control-");
-    private static final List<String> STREAMS =
-            List.of("text/event-stream", "application/x-ndjson", "application/stream+json");
 
     /** Takes in the head of the service's response. CORS is the gateway's alone, so the service's is left out. */
     static void receive(ServerWebExchange exchange, HttpClientResponse head, Connection upstream) {
@@ -97,15 +95,11 @@ final class ResponseRelay implements GatewayFilter {
             transfer.moved();
             return buffers.wrap(chunk.retain());
         });
-        if (!isStream(headers.get(HttpHeaderNames.CONTENT_TYPE, ""))) {
+        if (!OpenStreams.isStream(headers.get(HttpHeaderNames.CONTENT_TYPE, ""))) {
             return response.writeWith(body);
         }
         // The empty first chunk sends the headers now, not with the first event.
         return response.writeWith(
                 body.takeUntilOther(transfer.becomeStream()).startWith(buffers.wrap(Unpooled.EMPTY_BUFFER)));
-    }
-
-    private static boolean isStream(String contentType) {
-        return STREAMS.stream().anyMatch(type -> contentType.regionMatches(true, 0, type, 0, type.length()));
     }
 }

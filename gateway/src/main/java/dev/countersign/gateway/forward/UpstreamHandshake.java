@@ -14,6 +14,7 @@ final class UpstreamHandshake extends ChannelDuplexHandler {
     private final boolean hasOrigin;
     private final String offered;
     private volatile @Nullable String chosen;
+    private String host = "";
 
     UpstreamHandshake(HttpHeaders fromClient) {
         hasOrigin = fromClient.contains(HttpHeaderNames.ORIGIN);
@@ -31,11 +32,20 @@ final class UpstreamHandshake extends ChannelDuplexHandler {
         return chosen;
     }
 
+    /** Netty reads the host with {@code java.net.URI}, which fails on an underscore, so it alone is shown another. */
+    void hideHost(HttpHeaders toService) {
+        host = toService.get(HttpHeaderNames.HOST);
+        toService.set(HttpHeaderNames.HOST, "upstream");
+    }
+
     /** Netty makes up an Origin, by which a service would take a client that is no browser for one. */
     @Override
     public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
-        if (message instanceof HttpRequest request && !hasOrigin) {
-            request.headers().remove(HttpHeaderNames.ORIGIN);
+        if (message instanceof HttpRequest request) {
+            request.headers().set(HttpHeaderNames.HOST, host);
+            if (!hasOrigin) {
+                request.headers().remove(HttpHeaderNames.ORIGIN);
+            }
         }
         var unused = context.write(message, promise);
     }

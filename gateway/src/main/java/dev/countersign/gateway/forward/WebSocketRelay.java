@@ -1,5 +1,6 @@
 package dev.countersign.gateway.forward;
 
+import dev.countersign.decision.revoke.OpenStreams;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -46,7 +47,10 @@ final class WebSocketRelay {
         if (!handshake.offered().isEmpty()) {
             spec.protocols(handshake.offered());
         }
-        return client.doOnRequest((head, connection) -> connection.addHandlerLast(handshake))
+        return client.doOnRequest((head, connection) -> {
+                    handshake.hideHost(head.requestHeaders());
+                    connection.addHandlerLast(handshake);
+                })
                 .headers(headers -> {
                     request.copyHeadersTo(headers);
                     headers.names().stream()
@@ -87,7 +91,7 @@ final class WebSocketRelay {
                 .sendWebsocket(
                         (fromClient, toClient) -> {
                             Mono<WebSocketCloseStatus> ended = transfer.becomeStream()
-                                    .map(WebSocketRelay::statusFor)
+                                    .map(OpenStreams::closeStatusFor)
                                     .cache();
                             return Mono.when(pump(fromClient, toService, ended), pump(fromService, toClient, ended))
                                     .doFinally(signal -> over.tryEmitEmpty());
@@ -122,12 +126,5 @@ final class WebSocketRelay {
                     : socket.sendClose();
         }
         return closing.onErrorComplete();
-    }
-
-    private static WebSocketCloseStatus statusFor(Code reason) {
-        WebSocketCloseStatus status = reason.status() == 401
-                ? WebSocketCloseStatus.POLICY_VIOLATION
-                : WebSocketCloseStatus.ENDPOINT_UNAVAILABLE;
-        return new WebSocketCloseStatus(status.code(), reason.text());
     }
 }

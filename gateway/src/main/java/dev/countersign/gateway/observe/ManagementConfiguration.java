@@ -3,6 +3,7 @@ package dev.countersign.gateway.observe;
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.observe.DecisionMeters;
 import dev.countersign.decision.observe.RefusalLog;
+import dev.countersign.gateway.config.Reloader;
 import dev.countersign.gateway.explain.ExplainPage;
 import dev.countersign.gateway.http.Problems;
 import dev.countersign.tokens.problem.Problem;
@@ -47,6 +48,11 @@ public class ManagementConfiguration {
     @Bean
     HealthIndicator firstContactHealthIndicator(Snapshots snapshots) {
         return () -> Dependencies.firstContact(snapshots.current().policy());
+    }
+
+    @Bean
+    ReloadStatus configurationHealthIndicator(Reloader reloader) {
+        return new ReloadStatus(reloader);
     }
 
     @Bean

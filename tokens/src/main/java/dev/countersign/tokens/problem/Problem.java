@@ -32,6 +32,15 @@ public record Problem(Refusal refusal, String requestId) {
     }
 
     public byte[] body() {
+        return Json.write(fields());
+    }
+
+    /** The same body, fit to be a header's value. */
+    public String bodyInAscii() {
+        return Json.ascii(fields());
+    }
+
+    private Map<String, Object> fields() {
         Map<String, Object> body = new LinkedHashMap<>();
         body.put("title", HttpResponseStatus.valueOf(status()).reasonPhrase());
         body.put("status", status());
@@ -41,7 +50,7 @@ public record Problem(Refusal refusal, String requestId) {
             body.put("errors", refusal.errors());
         }
         body.put("requestId", requestId);
-        return Json.write(body);
+        return body;
     }
 
     /** RFC 6750, section 3. The description is the code alone, so that no client's text reaches a header. */

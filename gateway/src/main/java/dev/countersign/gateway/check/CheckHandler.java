@@ -1,0 +1,46 @@
+package dev.countersign.gateway.check;
+
+import dev.countersign.decision.Decider;
+import dev.countersign.decision.Snapshot;
+import dev.countersign.decision.Snapshots;
+import dev.countersign.decision.request.Request;
+import dev.countersign.decision.settings.Settings;
+import dev.countersign.gateway.http.ClientExchange;
+import dev.countersign.gateway.http.Door;
+import dev.countersign.gateway.http.Outcomes;
+import dev.countersign.gateway.http.RequestGuard;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.server.reactive.HttpHandler;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import reactor.core.publisher.Mono;
+
+/** The only handler of the check port. */
+public record CheckHandler(Snapshots snapshots, Outcomes outcomes) implements HttpHandler {
+    @Override
+    public Mono<Void> handle(ServerHttpRequest check, ServerHttpResponse response) {
+        Snapshot snapshot = snapshots.current();
+        ClientExchange exchange = ClientExchange.of(check, response, snapshot.settings());
+        Protocol protocol = Protocol.at(exchange.request().path());
+        Door door = new CheckResponses(protocol, outcomes.headers());
+        try {
+            Request asked = read(check, protocol, snapshot.settings());
+            return outcomes.carryOut(exchange.about(asked), Decider.decide(snapshot, asked), door);
+        } catch (RuntimeException unreadable) {
+            return outcomes.carryOut(exchange, Mono.error(unreadable), door);
+        }
+    }
+
+    private static Request read(ServerHttpRequest check, @Nullable Protocol protocol, Settings settings) {
+        Refusal unreadable = RequestGuard.refusalOf(check);
+        if (unreadable != null) {
+            throw unreadable;
+        }
+        if (protocol == null) {
+            throw new Refusal(Code.NOT_FOUND, "The check port has only /nginx, /forward-auth and /envoy/**.");
+        }
+        return protocol.read(check, settings.trustedProxies());
+    }
+}

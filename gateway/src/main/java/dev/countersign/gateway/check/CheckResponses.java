@@ -1,0 +1,74 @@
+package dev.countersign.gateway.check;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.countersign.decision.Decision;
+import dev.countersign.decision.credential.Removals;
+import dev.countersign.decision.mint.InternalToken;
+import dev.countersign.decision.request.Request;
+import dev.countersign.gateway.http.ClientExchange;
+import dev.countersign.gateway.http.Door;
+import dev.countersign.gateway.http.ResponseHeaders;
+import dev.countersign.tokens.problem.Problem;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import reactor.core.publisher.Mono;
+
+/** Tells a proxy what to do with the request that it asked about. */
+record CheckResponses(@Nullable Protocol protocol, ResponseHeaders responseHeaders) implements Door {
+    /**
+     * The proxy is to copy these headers over the client's. Those that must go are sent empty, not left out: some
+     * proxies keep the client's own where ours is missing.
+     */
+    @Override
+    public Mono<Void> admit(ClientExchange exchange, Decision.Admitted admitted) {
+        Request request = exchange.request();
+        Removals removals = admitted.removals();
+        InternalToken token = admitted.token();
+        String cookies = removals.keptCookies(request.headers().getOrEmpty(HttpHeaders.COOKIE));
+        List<String> unwanted = removals.headersIn(request.headers());
+
+        HttpHeaders headers = exchange.response().getHeaders();
+        unwanted.forEach(name -> headers.set(name, ""));
+        headers.set(
+                HttpHeaders.AUTHORIZATION,
+                token == null ? "" : token.authorization().toString());
+        headers.set(HttpHeaders.COOKIE, cookies);
+        String target = removals.keptTarget(request.url());
+        if (target != null) {
+            headers.set("Countersign-Target", target);
+        }
+        if (protocol == Protocol.ENVOY && !unwanted.isEmpty()) {
+            headers.set("X-Envoy-Auth-Headers-To-Remove", String.join(",", unwanted));
+        }
+        headers.setCacheControl("no-store");
+        headers.setContentLength(0);
+        responseHeaders.addTo(exchange, admitted.caller());
+        return exchange.response().setComplete();
+    }
+
+    /**
+     * nginx forwards the request on any 2xx, drops our body, and makes a 500 of any status but 401 and 403. So it gets
+     * 403, with the true response in headers.
+     */
+    @Override
+    public void amend(ServerHttpResponse response, @Nullable Problem problem) {
+        HttpHeaders headers = response.getHeaders();
+        if (problem == null) {
+            // Traefik forwards a preflight too.
+            headers.set(HttpHeaders.AUTHORIZATION, "");
+        }
+        if (protocol != Protocol.NGINX) {
+            return;
+        }
+        int status = requireNonNull(response.getStatusCode()).value();
+        headers.set("Countersign-Status", Integer.toString(status));
+        if (problem != null) {
+            headers.set("Countersign-Code", problem.refusal().code().text());
+            headers.set("Countersign-Problem", problem.bodyInAscii());
+        }
+        response.setRawStatusCode(status == 401 ? 401 : 403);
+    }
+}

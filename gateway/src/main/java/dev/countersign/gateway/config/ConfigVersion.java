@@ -1,0 +1,74 @@
+package dev.countersign.gateway.config;
+
+import dev.countersign.tokens.Digest;
+import dev.countersign.tokens.keys.SmallFiles;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.EnumerablePropertySource;
+import org.springframework.core.env.PropertySource;
+
+/**
+ * What the configuration says at one moment, to tell when it has changed.
+ *
+ * @param values of every key, as written
+ * @param secretFiles the digests of the files that are read with the configuration, by key
+ */
+record ConfigVersion(Map<String, String> values, Map<String, Digest> secretFiles) {
+    private static final Pattern NAMES_A_SECRET_FILE =
+            Pattern.compile("(?i)countersign[._].*(secret|decryption.?key).?file");
+    private static final Pattern READ_AT_START_ONLY =
+            Pattern.compile("(?i)(server|management|logging|spring)\\..*" + "|countersign\\.(reload|check\\..*)");
+    private static final Pattern READ_AGAIN = Pattern.compile("(?i)spring\\.(config|profiles"
+            + "|cloud\\.gateway\\.server\\.webflux\\.(routes|default.?filters|filter\\.secure.?headers))\\b.*");
+
+    static ConfigVersion of(ConfigurableEnvironment environment) {
+        Map<String, String> values = new HashMap<>();
+        Map<String, Digest> secretFiles = new HashMap<>();
+        for (PropertySource<?> source : environment.getPropertySources()) {
+            if (source instanceof EnumerablePropertySource<?> listed && ConfigFiles.isReadAgain(source)) {
+                for (String name : listed.getPropertyNames()) {
+                    values.putIfAbsent(name, String.valueOf(source.getProperty(name)));
+                }
+            }
+        }
+        values.forEach((name, value) -> {
+            if (NAMES_A_SECRET_FILE.matcher(name).matches()) {
+                secretFiles.put(
+                        name, contentOf(environment.resolvePlaceholders(value).strip()));
+            }
+        });
+        return new ConfigVersion(values, secretFiles);
+    }
+
+    private static Digest contentOf(String file) {
+        try {
+            return Digest.of(SmallFiles.read(Path.of(file)));
+        } catch (IllegalArgumentException unreadable) {
+            // Reading the settings will say why.
+            return Digest.of(new byte[0]);
+        }
+    }
+
+    /** The keys that differ from the start's, and that only a start reads. */
+    List<String> needingRestartSince(ConfigVersion started) {
+        return Stream.concat(values.keySet().stream(), started.values.keySet().stream())
+                .distinct()
+                .filter(name -> READ_AT_START_ONLY.matcher(name).matches()
+                        && !READ_AGAIN.matcher(name).matches())
+                .filter(name -> !Objects.equals(values.get(name), started.values.get(name)))
+                .sorted()
+                .toList();
+    }
+
+    /** Its values hold secrets. */
+    @Override
+    public String toString() {
+        return "a configuration of " + values.size() + " keys";
+    }
+}

@@ -1,0 +1,112 @@
+package dev.countersign.gateway;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.countersign.gateway.explain.ExplainCommand;
+import dev.countersign.testing.DecisionTable;
+import dev.countersign.testing.DecisionTable.Row;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Scratch;
+import dev.countersign.tokens.Json;
+import java.io.ByteArrayOutputStream;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** The table of decisions at the gateway's own doors. {@link RealProxiesTest} and the starter's tests run it too. */
+class DoorsTest {
+    @AutoClose
+    static final Doors doors = new Doors();
+
+    static List<Row> rows() {
+        return doors.rows();
+    }
+
+    @ParameterizedTest
+    @MethodSource("rows")
+    void theProxy(Row row) {
+        doors.table.assertForwardedRightly(row, doors.gateway.port(), doors.publicKeys);
+    }
+
+    @ParameterizedTest
+    @MethodSource("rows")
+    void theCheckPort(Row row) {
+        for (String path : List.of("/nginx", "/forward-auth", "/envoy")) {
+            Response response = doors.check(path, row.method(), row.target(), row.headers())
+                    .header("X-Forwarded-For", "192.0.2.1")
+                    .send();
+
+            assertThat(decisionIn(response, path.equals("/nginx"))).as(path).isEqualTo(row.exactly());
+        }
+    }
+
+    private static String decisionIn(Response response, boolean forNginx) {
+        String authorization = response.header("Authorization");
+        if (response.status() == 200) {
+            return DecisionTable.admission(authorization.isEmpty() ? null : authorization, doors.publicKeys);
+        }
+        assertThat(authorization).isNull();
+        if (!forNginx) {
+            return DecisionTable.refusal(response);
+        }
+        String status = response.header("Countersign-Status");
+        assertThat(response.status()).isEqualTo(status.equals("401") ? 401 : 403);
+        assertThat(JsonMapper.shared().readTree(response.header("Countersign-Problem")))
+                .isEqualTo(response.json());
+        return status + " " + response.header("Countersign-Code");
+    }
+
+    @ParameterizedTest
+    @MethodSource("rows")
+    void theExplainPage(Row row) {
+        Map<String, Object> question =
+                Map.of("token", "", "request", row.method() + " " + row.target(), "headers", row.headers());
+
+        Response response = doors.gateway
+                .management("POST", "/explain")
+                .header("Content-Type", "application/json")
+                .body(Json.ascii(question))
+                .send();
+
+        assertThat(decisionIn(response.assertStatus(200).body())).isEqualTo(row.exactly());
+    }
+
+    @ParameterizedTest
+    @MethodSource("rows")
+    void theExplainCommandWhichKnowsNoRevocations(Row row) {
+        List<String> args = new ArrayList<>(List.of(
+                "--json",
+                "--config=" + Scratch.file("gateway.yml", doors.yaml),
+                "--config=" + Scratch.file("values.yml", Json.ascii(doors.table.placeholders())),
+                "--request=" + row.method() + " " + row.target()));
+        row.headers().forEach(header -> args.add("--header=" + header));
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+
+        int status = ExplainCommand.run(
+                args.toArray(String[]::new),
+                InputStream.nullInputStream(),
+                new PrintStream(out, true, UTF_8),
+                new PrintStream(OutputStream.nullOutputStream(), true, UTF_8));
+
+        String expected = row.exactly().replace("401 token_revoked", "order-service for acme|alice");
+        assertThat(decisionIn(out.toString(UTF_8))).isEqualTo(expected);
+        assertThat(status).isEqualTo(expected.matches("\\d.*") ? 1 : 0);
+    }
+
+    private static String decisionIn(String explanation) {
+        JsonNode json = JsonMapper.shared().readTree(explanation);
+        return json.get("accepted").asBoolean()
+                ? DecisionTable.admission(
+                        Json.readObject(json.get("internalClaims").toString().getBytes(UTF_8)))
+                : json.get("status") + " " + json.get("code").asString();
+    }
+}

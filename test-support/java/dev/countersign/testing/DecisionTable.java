@@ -1,0 +1,212 @@
+package dev.countersign.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/** Requests with their right decisions. Every door runs them, so all doors agree. */
+public final class DecisionTable implements AutoCloseable {
+    /** The keys that every door takes; the placeholders are {@link #placeholders}. */
+    public static final String ISSUERS = """
+            countersign.secrets: ${secret}
+            countersign.issuers:
+              acme:
+                issuer: ${acme}
+                audiences: api
+                roles-claim: roles
+                revocations: {uri: "${feed}/feed", audience: feed}
+              partner: {issuer: "${partner}", audiences: api, roles-claim: roles}
+              down: {issuer: "https://down.example", audiences: api, jwks-uri: "${feed}/no-keys"}
+            """;
+
+    /** The routes, the most specific first: name, path, rule. */
+    public static final List<List<String>> ROUTES = List.of(
+            List.of("admin", "/public/admin/**", "roles: [ADMIN, ROOT], issuers: acme"),
+            List.of("public", "/public/**", "access: public"),
+            List.of("optional", "/optional/**", "access: optional"),
+            List.of("orders", "/orders/**", "audience: order-service"),
+            List.of("reports", "/reports/**", "scopes: [read, export]"),
+            List.of("tenant", "/tenants/{tenant}/**", "require: {org: '{tenant}', email_verified: true}"));
+
+    /**
+     * Request | headers, where {@code <name>} is a token | decision. A code in brackets is one that the team's own proxy or
+     * application may give first, in its own words.
+     */
+    private static final String ROWS = """
+            GET /orders/1                    | Authorization: Bearer <alice>            | order-service for acme|alice
+            POST /orders?a=%20b&c=d          | authorization: bearer <alice>            | order-service for acme|alice
+            DELETE /orders/1                 | Authorization: Bearer <partner>          | order-service for partner|alice
+            GET /orders                      | Authorization: Bearer <alice> && X-HTTP-Method-Override: DELETE | order-service for acme|alice
+            GET /orders                      |                                          | 401 token_missing
+            POST /orders/a.css               |                                          | 401 token_missing
+            GET /orders                      | Authorization: Basic YTpi                | 401 token_missing
+            GET /orders?access_token=<alice> |                                          | 401 token_missing
+            GET /orders                      | Authorization: Bearer nonsense           | 401 token_malformed
+            GET /orders                      | Authorization: Bearer <expired>          | 401 token_expired
+            GET /orders                      | Authorization: Bearer <revoked>          | 401 token_revoked
+            GET /orders                      | Authorization: Bearer <forged>           | 401 signature_invalid
+            GET /orders                      | Authorization: Bearer <unsigned>         | 401 algorithm_not_allowed
+            GET /orders                      | Authorization: Bearer <elsewhere>        | 401 audience_mismatch
+            GET /orders                      | Authorization: Bearer <stranger>         | 401 issuer_unknown
+            GET /orders                      | Authorization: Bearer <down>             | 503 keys_unavailable
+            GET /orders                      | Authorization: Bearer <alice> && Authorization: Bearer <admin> | 400 (invalid_request)
+            GET /public/a                    |                                          | anonymous
+            GET /public/a                    | Authorization: Bearer <alice>            | anonymous
+            PUT /public/a                    | Authorization: Bearer <expired>          | anonymous
+            GET /public/a                    | Authorization: Basic YTpi                | anonymous
+            GET /optional                    |                                          | anonymous
+            GET /optional                    | Authorization: Bearer <alice>            | optional for acme|alice
+            GET /optional                    | Authorization: Bearer <expired>          | 401 token_expired
+            GET /public/admin                |                                          | 401 token_missing
+            GET /public/admin/               | Authorization: Bearer <alice>            | 403 role_missing
+            GET /public/%61dmin              | Authorization: Bearer <alice>            | 403 role_missing
+            GET /public/admin/x              | Authorization: Bearer <partner>          | 403 issuer_not_allowed
+            GET /public/admin/x              | Authorization: Bearer <admin>            | admin for acme|root
+            GET /reports                     | Authorization: Bearer <alice>            | 403 scope_missing
+            GET /reports                     | Authorization: Bearer <admin>            | reports for acme|root
+            GET /tenants/north/orders        | Authorization: Bearer <alice>            | tenant for acme|alice
+            GET /tenants/n%6Frth             | Authorization: Bearer <alice>            | tenant for acme|alice
+            GET /tenants/south/orders        | Authorization: Bearer <alice>            | 403 claim_mismatch
+            GET /tenants/south/orders        | Authorization: Bearer <admin>            | 403 claim_mismatch
+            GET /tenants/north/orders        | Authorization: Bearer <partner>          | 403 claim_mismatch
+            GET /orders?next=/public/a       |                                          | 401 token_missing
+            GET /orders                      | X-Forwarded-Uri: /public/a && X-Forwarded-Method: OPTIONS | 401 token_missing
+            GET /orders                      | X-Original-URL: http://a.example/public/a && X-Original-Method: GET | 401 token_missing
+            GET /public/../orders            |                                          | 400 invalid_request
+            GET /public/%2e%2E/orders        |                                          | 400 invalid_request
+            GET /public/x%2f..%2Fadmin       |                                          | 400 invalid_request
+            GET /public//admin               |                                          | 400 invalid_request
+            GET /public/a;b                  |                                          | 400 invalid_request
+            TRACE /orders                    | Authorization: Bearer <alice>            | 405 (method_not_allowed)
+            GET /nowhere                     | Authorization: Bearer <alice>            | 404 (not_found)
+            """;
+
+    public final Issuer acme = new Issuer(Signer.RSA);
+    public final Feed feed = new Feed();
+    public final Server service = new Server();
+    private final Issuer partner = new Issuer(Signer.P256);
+    private final Map<String, String> tokens = new HashMap<>();
+
+    public DecisionTable() {
+        feed.revoke("ended");
+        feed.on("/no-keys", (request, response) -> response.status(500).send());
+        Map.of(
+                        "alice",
+                        acme.token()
+                                .with(
+                                        "{\"org\": [\"east\", \"north\"], \"email_verified\": true, \"scope\": \"read\"}"),
+                        "admin",
+                        acme.token()
+                                .with(
+                                        "{\"sub\": \"root\", \"roles\": [\"ROOT\"], \"org\": \"south\", \"scope\": \"read export\"}"),
+                        "partner",
+                        partner.token().with("roles", List.of("ADMIN")),
+                        "expired",
+                        acme.token().expiring(Instant.now().minusSeconds(3600)),
+                        "revoked",
+                        acme.token().with("sid", "ended"),
+                        "forged",
+                        acme.token().signedBy(Signer.OTHER_RSA.named(Signer.RSA.id())),
+                        "unsigned",
+                        acme.token().unsigned(),
+                        "elsewhere",
+                        acme.token().with("aud", "another-api"),
+                        "stranger",
+                        acme.token().with("iss", "https://stranger.example"),
+                        "down",
+                        acme.token().with("iss", "https://down.example"))
+                .forEach((name, token) -> tokens.put(name, token.text()));
+    }
+
+    /** One request, with its tokens filled in. */
+    public record Row(String written, String method, String target, List<String> headers, String decision) {
+        public Request to(int port) {
+            return new Request(port, method, target).headers(headers.toArray(String[]::new));
+        }
+
+        /** As a door gives it that has nothing in front of it. */
+        public String exactly() {
+            return decision.replaceAll("[()]", "");
+        }
+
+        @Override
+        public String toString() {
+            return written;
+        }
+    }
+
+    public Map<String, String> placeholders() {
+        return Map.of("acme", "" + acme, "partner", "" + partner, "feed", "" + feed, "service", "" + service);
+    }
+
+    public List<Row> rows() {
+        return rows(ROWS);
+    }
+
+    /** Further rows in the same form. */
+    public List<Row> rows(String table) {
+        return table.lines()
+                .map(line -> {
+                    String filled =
+                            Pattern.compile("<(\\w+)>").matcher(line).replaceAll(name -> tokens.get(name.group(1)));
+                    String[] cells = filled.split(" +\\| ", -1);
+                    String[] request = cells[0].split(" ", 2);
+                    List<String> headers = cells[1].isBlank()
+                            ? List.of()
+                            : List.of(cells[1].strip().split(" && ", -1));
+                    return new Row(line.replaceAll(" +", " "), request[0], request[1], headers, cells[2]);
+                })
+                .toList();
+    }
+
+    /** Sends the row to a port that forwards to {@link #service}, and asserts what the client and the service get. */
+    public void assertForwardedRightly(Row row, int port, JsonNode publicKeys) {
+        service.seen.clear();
+        Response response = row.to(port).send();
+        if (response.status() == 200) {
+            Server.Seen seen = service.last();
+            assertThat(admission(seen.header("Authorization"), publicKeys)).isEqualTo(row.exactly());
+            assertThat(seen.method()).isEqualTo(row.method());
+            assertThat(seen.toString()).doesNotContain(tokens.values()).doesNotContainIgnoringCase("Override");
+            return;
+        }
+        assertThat(service.seen).as("what reached the service").isEmpty();
+        if (row.decision().contains("(") && !"application/problem+json".equals(response.header("Content-Type"))) {
+            assertThat(row.decision()).startsWith(response.status() + " ");
+        } else {
+            assertThat(refusal(response)).isEqualTo(row.exactly());
+        }
+    }
+
+    public static String admission(String authorization, JsonNode publicKeys) {
+        return admission(
+                authorization == null
+                        ? null
+                        : Countersigned.verified(authorization, publicKeys).claims());
+    }
+
+    public static String admission(Map<String, Object> internalClaims) {
+        return internalClaims == null ? "anonymous" : internalClaims.get("aud") + " for " + internalClaims.get("sub");
+    }
+
+    /** Asserts the whole form of an error, too. */
+    public static String refusal(Response response) {
+        assertThat(response.header("Content-Type"))
+                .as("the type of %s", response)
+                .isEqualTo("application/problem+json");
+        String code = response.json().get("code").asString();
+        response.assertRefused(response.status(), code);
+        return response.status() + " " + code;
+    }
+
+    @Override
+    public void close() {
+        Stream.of(acme, partner, feed, service).forEach(Server::close);
+    }
+}
