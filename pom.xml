@@ -26,6 +26,7 @@
     <module>tokens</module>
     <module>decision</module>
     <module>gateway</module>
+    <module>gateway-starter</module>
     <module>service-starter</module>
     <module>auth-service</module>
     <module>book-service</module>

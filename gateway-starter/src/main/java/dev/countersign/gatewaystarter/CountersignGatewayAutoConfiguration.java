@@ -1,0 +1,59 @@
+package dev.countersign.gatewaystarter;
+
+import dev.countersign.decision.Snapshots;
+import dev.countersign.decision.observe.DecisionMeters;
+import dev.countersign.decision.observe.RefusalLog;
+import dev.countersign.decision.settings.Settings;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import java.time.Clock;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.cloud.gateway.config.GatewayProperties;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.security.config.Customizer;
+import org.springframework.security.config.web.server.ServerHttpSecurity;
+import org.springframework.web.reactive.DispatcherHandler;
+
+/** Puts the starter together. It has no switch: with the dependency and without the keys, the start stops. */
+@AutoConfiguration
+public class CountersignGatewayAutoConfiguration {
+    @Bean
+    Snapshots countersignSnapshots(ConfigurableEnvironment environment) {
+        return new Snapshots(environment, Settings::readWithoutRoutes, Clock.systemUTC());
+    }
+
+    @Bean
+    Decisions countersignDecisions(Snapshots snapshots, GatewayProperties gateway) {
+        return new Decisions(
+                snapshots, new RouteRules(snapshots.current().settings(), gateway.getRoutes()), new RefusalLog());
+    }
+
+    @Bean
+    CountersignFilter countersignFilter(Decisions decisions, Snapshots snapshots) {
+        return new CountersignFilter(decisions, new StreamEnds(snapshots.streams()));
+    }
+
+    @Bean
+    PublicKeysFilter countersignPublicKeys(Snapshots snapshots) {
+        return new PublicKeysFilter(snapshots);
+    }
+
+    /** Spring Security applies it to every chain that the application builds. */
+    @Bean
+    Customizer<ServerHttpSecurity> countersignSecurity(
+            ObjectProvider<DispatcherHandler> dispatcher, Decisions decisions) {
+        return new SecurityChainFilters(new RouteLookAhead(dispatcher), decisions);
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(MeterBinder.class)
+    static class Metrics {
+        @Bean
+        DecisionMeters countersignMeters(Decisions decisions) {
+            return new DecisionMeters(decisions.snapshots(), decisions.log());
+        }
+    }
+}

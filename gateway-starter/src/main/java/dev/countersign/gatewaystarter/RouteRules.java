@@ -1,0 +1,55 @@
+package dev.countersign.gatewaystarter;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.countersign.decision.route.RouteMatch;
+import dev.countersign.decision.settings.MetadataRules;
+import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.settings.Settings;
+import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.tokens.Json;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import java.util.List;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.cloud.gateway.route.Route;
+import org.springframework.cloud.gateway.route.RouteDefinition;
+import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
+import org.springframework.web.server.ServerWebExchange;
+
+/** The rule of each route that Spring Cloud Gateway has matched, read once. */
+final class RouteRules {
+    private static final Logger log = LoggerFactory.getLogger(RouteRules.class);
+
+    private final Settings settings;
+    /** By identity, and weakly: discovery makes new routes at every refresh. Empty for a rule that is wrong. */
+    private final Cache<Route, Optional<RouteSettings>> rules =
+            Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
+
+    /** A wrong rule among the routes in the configuration stops the start. Others are not known yet. */
+    RouteRules(Settings settings, List<RouteDefinition> configured) {
+        this.settings = settings;
+        configured.forEach(route -> MetadataRules.read(String.valueOf(route.getId()), route.getMetadata(), settings));
+    }
+
+    /** Throws a refusal if the route's rule is wrong, so that the route is closed. */
+    RouteMatch matchOf(ServerWebExchange exchange) {
+        Route route = exchange.getRequiredAttribute(ServerWebExchangeUtils.GATEWAY_ROUTE_ATTR);
+        RouteSettings rule = rules.get(route, this::read)
+                .orElseThrow(() -> new Refusal(
+                        Code.INTERNAL_ERROR,
+                        "This route is closed, because its rule is wrong. The gateway's log says why."));
+        return new RouteMatch(rule, ServerWebExchangeUtils.getUriTemplateVariables(exchange));
+    }
+
+    private Optional<RouteSettings> read(Route route) {
+        try {
+            return Optional.of(MetadataRules.read(route.getId(), route.getMetadata(), settings));
+        } catch (SettingsException wrong) {
+            log.error("Closed until its rule is corrected: {}", Json.ascii(wrong.getMessage()));
+            return Optional.empty();
+        }
+    }
+}

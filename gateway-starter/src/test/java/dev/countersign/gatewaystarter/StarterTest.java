@@ -1,0 +1,292 @@
+package dev.countersign.gatewaystarter;
+
+import static dev.countersign.testing.Eventually.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import dev.countersign.decision.Snapshots;
+import dev.countersign.decision.observe.DecisionMeters;
+import dev.countersign.testing.DecisionTable;
+import dev.countersign.testing.DecisionTable.Row;
+import dev.countersign.testing.Eventually;
+import dev.countersign.testing.Response;
+import dev.countersign.testing.Server;
+import dev.countersign.testing.Token;
+import dev.countersign.testing.WebSocketClient;
+import dev.countersign.testing.Wire;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.io.EOFException;
+import java.security.Principal;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.cloud.gateway.filter.GlobalFilter;
+import org.springframework.cloud.gateway.filter.ratelimit.AbstractRateLimiter;
+import org.springframework.cloud.gateway.filter.ratelimit.RateLimiter;
+import org.springframework.cloud.gateway.route.RouteLocator;
+import org.springframework.cloud.gateway.route.builder.RouteLocatorBuilder;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.Ordered;
+import org.springframework.core.annotation.Order;
+import org.springframework.core.env.Environment;
+import org.springframework.security.core.context.ReactiveSecurityContextHolder;
+import org.springframework.web.reactive.function.server.RouterFunction;
+import org.springframework.web.reactive.function.server.RouterFunctions;
+import org.springframework.web.reactive.function.server.ServerResponse;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+
+/** An application with no Spring Security chain of its own, and routes from YAML, the Java DSL and discovery. */
+class StarterTest {
+    private static final String YAML = Application.routesOfTheTable() + """
+            - {id: plain, predicates: [Path=/plain/**], uri: "${service}"}
+            - {id: balanced, predicates: [Path=/balanced], uri: "lb://stock"}
+            - {id: limited, predicates: [Path=/limited], uri: "${service}", filters: [RequestRateLimiter]}
+            - {id: spare, predicates: [Path=/spare], uri: "${service}", metadata: {countersign: {scopes: spare}}}
+            - id: broken
+              predicates: [Path=/broken]
+              uri: http://127.0.0.1:1
+              filters: [{name: CircuitBreaker, args: {name: broken, fallbackUri: "forward:/spare"}}]
+            spring.cloud.circuitbreaker.resilience4j.disable-time-limiter: true
+            spring.cloud.gateway.server.webflux.discovery.locator.enabled: true
+            spring.cloud.discovery.reactive.enabled: true
+            spring.cloud.discovery.client.simple.instances:
+              stock: [{uri: "${service}"}]
+              billing: [{uri: "${service}", metadata: {countersign.audience: billing, countersign-roles: "CLERK, ADMIN"}}]
+            """;
+
+    @AutoClose
+    static final DecisionTable table = new DecisionTable();
+
+    @AutoClose
+    static final Application application = new Application(table, YAML, Beans.class);
+
+    private static final Server service = table.service;
+
+    @Configuration(proxyBeanMethods = false)
+    static class Beans {
+        @Bean
+        RouteLocator inJava(RouteLocatorBuilder builder, Environment environment) {
+            String uri = environment.getRequiredProperty("service");
+            return builder.routes()
+                    .route(
+                            "java",
+                            route -> route.path("/java/{org}")
+                                    .metadata(
+                                            "countersign",
+                                            Map.of(
+                                                    "roles",
+                                                    List.of("CLERK"),
+                                                    "require",
+                                                    Map.of("cognito:groups", "{org}")))
+                                    .uri(uri))
+                    .route(
+                            "misspelt",
+                            route -> route.path("/misspelt")
+                                    .metadata("countersign.role", "A")
+                                    .uri(uri))
+                    .route(
+                            "empty",
+                            route -> route.path("/empty")
+                                    .metadata("countersign", Map.of("roles", List.of()))
+                                    .uri(uri))
+                    .route(
+                            "prying",
+                            route -> route.path("/prying")
+                                    .metadata("countersign.audience", "${secret}")
+                                    .uri(uri))
+                    .build();
+        }
+
+        /** As early as a filter can be. */
+        @Bean
+        @Order(Ordered.HIGHEST_PRECEDENCE)
+        GlobalFilter whoIsCalling() {
+            return (exchange, chain) -> Mono.zip(
+                            exchange.<Principal>getPrincipal(), ReactiveSecurityContextHolder.getContext())
+                    .map(both -> both.getT1().getName() + " "
+                            + both.getT2().getAuthentication().getAuthorities())
+                    .defaultIfEmpty("no one")
+                    .flatMap(who -> chain.filter(exchange.mutate()
+                            .request(request -> request.header("X-Who", who))
+                            .build()));
+        }
+
+        @Bean
+        RateLimiter<Object> onceForEachCaller() {
+            Set<String> seen = ConcurrentHashMap.newKeySet();
+            return new AbstractRateLimiter<>(Object.class, "once", null) {
+                @Override
+                public Mono<RateLimiter.Response> isAllowed(String route, String caller) {
+                    return Mono.just(new RateLimiter.Response(seen.add(caller), Map.of("X-Key", caller)));
+                }
+            };
+        }
+
+        @Bean
+        RouterFunction<ServerResponse> ownEndpoint() {
+            return RouterFunctions.route()
+                    .GET("/own", request -> ServerResponse.ok().bodyValue("mine"))
+                    .build();
+        }
+    }
+
+    static List<Row> rows() {
+        return table.rows();
+    }
+
+    @ParameterizedTest
+    @MethodSource("rows")
+    void theTableOfDecisions(Row row) {
+        table.assertForwardedRightly(row, application.port, application.publicKeys);
+    }
+
+    private static String decision(String path, Token token) {
+        Response response =
+                (token == null ? application.get(path) : application.get(path).bearer(token)).send();
+        return response.status() == 200 ? application.admission(service.last()) : DecisionTable.refusal(response);
+    }
+
+    private static Token clerk() {
+        return table.acme
+                .token()
+                .with("{\"roles\": [\"CLERK\"], \"scope\": \"spare\", \"cognito:groups\": [\"north\"]}");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            /plain      | plain                                  | plain
+            /balanced   | balanced                               | balanced
+            /java/north | 403 role_missing                       | java
+            /java/south | 403 role_missing                       | 403 claim_mismatch
+            /stock/a    | ReactiveCompositeDiscoveryClient_stock | ReactiveCompositeDiscoveryClient_stock
+            /billing/a  | 403 role_missing                       | billing
+            /broken     | 403 scope_missing                      | spare
+            """)
+    void everyKindOfRouteIsClosedButAsItsRuleSays(String path, String forAnyone, String forAClerk) {
+        assertThat(decision(path, null)).isEqualTo("401 token_missing");
+        assertThat(decision(path, table.acme.token()).replace(" for acme|alice", ""))
+                .isEqualTo(forAnyone);
+        assertThat(decision(path, clerk()).replace(" for acme|alice", "")).isEqualTo(forAClerk);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"/misspelt", "/empty", "/prying"})
+    void aWrongRuleClosesItsRoute(String path) {
+        assertThat(decision(path, clerk())).isEqualTo("500 internal_error");
+    }
+
+    @Test
+    void theApplicationsFiltersSeeTheCaller() {
+        application.get("/plain").bearer(clerk()).send().assertStatus(200);
+        assertThat(service.last().header("X-Who")).isEqualTo("acme|alice [ROLE_CLERK, SCOPE_spare]");
+
+        application.get("/public/a").bearer(clerk()).send().assertStatus(200);
+        assertThat(service.last().header("X-Who")).isEqualTo("no one");
+    }
+
+    @Test
+    void requestRateLimiterCountsEachCaller() {
+        assertThat(application
+                        .get("/limited")
+                        .bearer(clerk())
+                        .send()
+                        .assertStatus(200)
+                        .header("X-Key"))
+                .isEqualTo("acme|alice");
+        application.get("/limited").bearer(clerk()).send().assertStatus(429);
+        application.get("/limited").bearer(clerk().with("sub", "bob")).send().assertStatus(200);
+    }
+
+    @Test
+    void theApplicationsOwnEndpointsStayAsTheyWere() {
+        Response response = application.get("/own").send().assertStatus(200);
+
+        assertThat(response.headers().names()).containsExactlyInAnyOrder("Content-Type", "Content-Length");
+    }
+
+    @Test
+    void streamsEndAtLogoutAndOthersGoOn() throws InterruptedException {
+        Sinks.One<Integer> closedWith = Sinks.one();
+        service.on("/plain/socket", Server::echo)
+                .on(
+                        "/plain/watched",
+                        (in, out) -> out.sendWebsocket((from, to) -> from.receiveCloseStatus()
+                                .doOnNext(status -> closedWith.tryEmitValue(status.code()))
+                                .and(from.receive().then())));
+        for (String type : List.of("text/event-stream", "application/x-ndjson")) {
+            service.on(
+                    "/plain/" + type,
+                    (in, out) -> out.header("Content-Type", type)
+                            .sendString(Flux.just("first\n\n").concatWith(Flux.never())));
+        }
+        Token leaving = clerk().with("sid", "leaving");
+
+        try (WebSocketClient ending = new WebSocketClient(application.port, "/plain/watched", leaving);
+                WebSocketClient staying = new WebSocketClient(application.port, "/plain/socket", clerk());
+                Wire events = application
+                        .get("/plain/text/event-stream")
+                        .bearer(leaving)
+                        .open();
+                Wire rows = application
+                        .get("/plain/application/x-ndjson")
+                        .bearer(leaving)
+                        .open()) {
+            for (Wire wire : List.of(events, rows)) {
+                wire.head().assertStatus(200);
+                assertThat(wire.chunk()).startsWith("first");
+            }
+            eventually(() -> assertThat(service.count("/plain/watched")).isOne());
+
+            table.feed.revoke("leaving");
+
+            assertThat(ending.next()).isEqualTo("close 1008 token_revoked");
+            assertThat(closedWith.asMono().block(Eventually.PATIENCE))
+                    .as("the service's side closes too")
+                    .isNotNull();
+            assertThat(events.chunk()).isEmpty();
+            assertThatThrownBy(rows::chunk).hasCauseInstanceOf(EOFException.class);
+            assertThat(staying.echo("hello")).isEqualTo("text hello");
+        }
+        eventually(() -> assertThat(
+                        application.context.getBean(Snapshots.class).streams().count())
+                .isZero());
+    }
+
+    @Test
+    void refusalsAreCounted() {
+        MeterRegistry meters = new SimpleMeterRegistry();
+        application.context.getBean(DecisionMeters.class).bindTo(meters);
+        FunctionCounter missing =
+                meters.get("countersign.refusals").tag("code", "token_missing").functionCounter();
+        double before = missing.count();
+
+        application.get("/plain").send().assertStatus(401);
+
+        assertThat(missing.count()).isEqualTo(before + 1);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            countersign.routes.a.roles: A | countersign.routes: routes stay this application's own
+            countersign.reload: true      | countersign.reload: there is no such key
+            spring.cloud.gateway.server.webflux.routes: [{id: a, uri: 'http://h', predicates: [Path=/], metadata: {countersign: {roles: []}}}] | route a: metadata.countersign.roles: it is empty
+            """)
+    void aWrongConfigurationStopsTheStart(String yaml, String message) {
+        Throwable failure = catchThrowable(() -> new Application(table, yaml).close());
+
+        assertThat(new WrongSettingAnalyzer().analyze(failure).getDescription()).startsWith(message);
+    }
+}
