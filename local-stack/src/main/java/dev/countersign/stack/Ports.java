@@ -3,7 +3,6 @@ package dev.countersign.stack;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
-import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.BitSet;
 import java.util.concurrent.ThreadLocalRandom;
@@ -61,8 +60,10 @@ public final class Ports {
         }
     }
 
+    /** Without listening: a child that another thread is starting holds a copy of every socket for a moment. */
     private static boolean canBind(String address, int port) {
-        try (ServerSocket socket = new ServerSocket()) {
+        try (Socket socket = new Socket(Proxy.NO_PROXY)) {
+            socket.setReuseAddress(true);
             socket.bind(new InetSocketAddress(address, port));
             return true;
         } catch (IOException taken) {
