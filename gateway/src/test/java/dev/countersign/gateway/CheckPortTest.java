@@ -130,6 +130,15 @@ class CheckPortTest {
     }
 
     @Test
+    void cookiesDoNotFillNginxsBufferWhereNoneHasToGo() {
+        assertThat(check("/nginx", "/public/a", "Cookie: big=value; b=2")
+                        .send()
+                        .assertStatus(200)
+                        .toString())
+                .doesNotContain("big=value");
+    }
+
+    @Test
     void aPreflightIsAllowedWithNoTokenForTheService() {
         List<String> preflight = List.of("Origin: " + Doors.APP, "Access-Control-Request-Method: PUT");
 

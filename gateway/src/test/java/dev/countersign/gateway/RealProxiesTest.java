@@ -79,6 +79,12 @@ class RealProxiesTest {
         request(proxy, "GET", "/public/%7Ea%20b?x=%2F&y").send().assertStatus(200);
         assertThat(service.last().target()).isEqualTo("/public/%7Ea%20b?x=%2F&y");
         assertThat(service.last().header("Cookie")).isNull();
+
+        request(proxy, "GET", "/public/a")
+                .header("Cookie", "big=" + "x".repeat(6000))
+                .send()
+                .assertStatus(200);
+        assertThat(service.last().header("Cookie")).hasSize(6004);
     }
 
     @ParameterizedTest

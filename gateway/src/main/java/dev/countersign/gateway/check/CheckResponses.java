@@ -27,7 +27,7 @@ record CheckResponses(@Nullable Protocol protocol, ResponseHeaders responseHeade
         Request request = exchange.request();
         Removals removals = admitted.removals();
         InternalToken token = admitted.token();
-        String cookies = removals.keptCookies(request.headers().getOrEmpty(HttpHeaders.COOKIE));
+
         List<String> unwanted = removals.headersIn(request.headers());
 
         HttpHeaders headers = exchange.response().getHeaders();
@@ -35,7 +35,7 @@ record CheckResponses(@Nullable Protocol protocol, ResponseHeaders responseHeade
         headers.set(
                 HttpHeaders.AUTHORIZATION,
                 token == null ? "" : token.authorization().toString());
-        headers.set(HttpHeaders.COOKIE, cookies);
+        addKeptCookies(request.headers().getOrEmpty(HttpHeaders.COOKIE), removals, headers);
         String target = removals.keptTarget(request.url());
         if (target != null) {
             headers.set("Countersign-Target", target);
@@ -47,6 +47,16 @@ record CheckResponses(@Nullable Protocol protocol, ResponseHeaders responseHeade
         headers.setContentLength(0);
         responseHeaders.addTo(exchange, admitted.caller());
         return exchange.response().setComplete();
+    }
+
+    /** nginx has 4 KB for our headers unless it is told otherwise, so it gets cookies back only if one had to go. */
+    private void addKeptCookies(List<String> sent, Removals removals, HttpHeaders headers) {
+        String kept = removals.keptCookies(sent);
+        if (protocol != Protocol.NGINX) {
+            headers.set(HttpHeaders.COOKIE, kept);
+        } else if (!removals.tokenCookies().isEmpty() && !kept.equals(String.join("; ", sent))) {
+            headers.set("Countersign-Cookie", kept.isEmpty() ? "-" : kept);
+        }
     }
 
     /**
