@@ -33,6 +33,10 @@ public sealed interface Decision {
         public RouteSettings route() {
             return match.route();
         }
+
+        Admitted with(InternalToken countersigned) {
+            return new Admitted(match, caller, countersigned, removals);
+        }
     }
 
     /** The request goes no further. */

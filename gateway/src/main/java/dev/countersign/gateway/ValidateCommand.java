@@ -3,15 +3,13 @@ package dev.countersign.gateway;
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.settings.Settings;
 import dev.countersign.gateway.config.ConfigFailures;
-import dev.countersign.gateway.config.ConfigFiles;
-import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
+import dev.countersign.gateway.config.ConfigOption;
 import java.util.concurrent.Callable;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.logging.LoggingSystem;
 import org.springframework.context.support.AbstractApplicationContext;
 import org.springframework.context.support.DefaultLifecycleProcessor;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -23,12 +21,8 @@ import picocli.CommandLine.Option;
         footer = "Exit status: 0 valid, 1 not valid, 2 wrong call.",
         sortOptions = false)
 final class ValidateCommand implements Callable<Integer> {
-    @Option(
-            names = "--config",
-            required = true,
-            paramLabel = "FILE",
-            description = "The gateway's configuration; later files add to earlier ones.")
-    private List<Path> configs = new ArrayList<>();
+    @CommandLine.Mixin
+    private ConfigOption config = new ConfigOption();
 
     @Option(
             names = {"-h", "--help"},
@@ -51,11 +45,11 @@ final class ValidateCommand implements Callable<Integer> {
                 .registerSingleton(AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME, new NothingStarts()));
         application.setRegisterShutdownHook(false);
         try {
-            String[] imports = ConfigFiles.imports(configs).getSource().entrySet().stream()
-                    .map(file -> "--" + file)
-                    .toArray(String[]::new);
-            Settings settings =
-                    application.run(imports).getBean(Snapshots.class).current().settings();
+            Settings settings = application
+                    .run(config.asArguments())
+                    .getBean(Snapshots.class)
+                    .current()
+                    .settings();
             System.out.println("Valid: " + settings.issuers().size() + " issuer(s), "
                     + settings.routes().size() + " route(s).");
             return 0;

@@ -53,7 +53,14 @@ final class RedisBuckets implements AutoCloseable {
     private volatile boolean complained;
 
     RedisBuckets(URI uri) {
-        this.url = SettingsException.blaming("countersign.redis.uri", () -> RedisURI.create(uri));
+        try {
+            this.url = RedisURI.create(uri);
+        } catch (IllegalArgumentException wrong) {
+            // Not its message, which may quote a part of the password.
+            throw new SettingsException(
+                    "countersign.redis.uri",
+                    "it must be like redis://:password@host:6379/0, with a number as its path");
+        }
         url.setTimeout(Duration.ofSeconds(2));
         client.setOptions(ClientOptions.builder().autoReconnect(false).build());
     }

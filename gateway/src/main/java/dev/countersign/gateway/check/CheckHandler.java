@@ -27,7 +27,7 @@ public record CheckHandler(Snapshots snapshots, Outcomes outcomes) implements Ht
         Door door = new CheckResponses(protocol, outcomes.headers());
         try {
             Request asked = read(check, protocol, snapshot.settings());
-            return outcomes.carryOut(exchange.about(asked), Decider.decide(snapshot, asked), door);
+            return outcomes.carryOut(exchange.about(asked), Decider.decide(snapshot, asked, null), door);
         } catch (RuntimeException unreadable) {
             return outcomes.carryOut(exchange, Mono.error(unreadable), door);
         }

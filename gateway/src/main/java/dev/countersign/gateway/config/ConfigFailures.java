@@ -5,6 +5,7 @@ import java.io.FileNotFoundException;
 import java.nio.file.NoSuchFileException;
 import org.springframework.boot.context.config.ConfigDataException;
 import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.diagnostics.FailureAnalyzedException;
 import org.springframework.boot.ssl.NoSuchSslBundleException;
 import org.springframework.core.NestedExceptionUtils;
 
@@ -23,6 +24,7 @@ public final class ConfigFailures {
                         + bind.getTarget().getType().toClass().getSimpleName() + "; see Spring Boot's reference";
             }
             if (cause instanceof ConfigDataException
+                    || cause instanceof FailureAnalyzedException
                     || cause instanceof NoSuchSslBundleException
                     || cause instanceof FileNotFoundException
                     || cause instanceof NoSuchFileException) {

@@ -1,11 +1,5 @@
 package dev.countersign.gateway.config;
 
-import dev.countersign.decision.settings.SettingsException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
@@ -14,12 +8,11 @@ import org.springframework.boot.env.OriginTrackedMapPropertySource;
 import org.springframework.core.env.AbstractEnvironment;
 import org.springframework.core.env.CommandLinePropertySource;
 import org.springframework.core.env.ConfigurableEnvironment;
-import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.StandardEnvironment;
 
-/** Loads configuration as a start of the gateway does, with variables, profiles and imports. */
-public final class ConfigFiles {
+/** Reads a running gateway's files as its start did, with variables, profiles and imports. */
+final class ConfigFiles {
     /** What a start has before it reads any file. These name the files, and may override them. */
     private static final Set<String> NOT_FROM_FILES = Set.of(
             CommandLinePropertySource.COMMAND_LINE_PROPERTY_SOURCE_NAME,
@@ -48,25 +41,5 @@ public final class ConfigFiles {
                 || source instanceof ConfigTreePropertySource
                 || (NOT_FROM_FILES.contains(source.getName())
                         && !source.getName().equals(StandardEnvironment.SYSTEM_PROPERTIES_PROPERTY_SOURCE_NAME));
-    }
-
-    /** The files that a command was given; later ones add to earlier ones. */
-    public static ConfigurableEnvironment load(List<Path> files) {
-        StandardEnvironment environment = new StandardEnvironment();
-        environment.getPropertySources().addFirst(imports(files));
-        ConfigDataEnvironmentPostProcessor.applyTo(environment);
-        return environment;
-    }
-
-    public static MapPropertySource imports(List<Path> files) {
-        Map<String, Object> imports = new LinkedHashMap<>();
-        for (Path file : files) {
-            if (!Files.isRegularFile(file)) {
-                throw new SettingsException("--config", "there is no file " + file);
-            }
-            String hint = file.toString().matches(".*\\.(ya?ml|properties)") ? "" : "[.yaml]";
-            imports.put("spring.config.import[" + imports.size() + "]", "file:" + file + hint);
-        }
-        return new MapPropertySource("--config", imports);
     }
 }

@@ -10,7 +10,7 @@ import dev.countersign.decision.revoke.Revocations;
 import dev.countersign.decision.settings.Settings;
 import dev.countersign.decision.settings.SettingsException;
 import dev.countersign.decision.settings.SettingsFailureAnalyzer;
-import dev.countersign.gateway.config.ConfigFiles;
+import dev.countersign.gateway.config.ConfigOption;
 import dev.countersign.tokens.keys.SmallFiles;
 import dev.countersign.tokens.problem.Refusal;
 import java.io.IOException;
@@ -18,7 +18,6 @@ import java.io.InputStream;
 import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.nio.charset.CharacterCodingException;
-import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,12 +36,8 @@ public final class ExplainCommand implements Callable<Integer> {
     private static final int WRONG_CALL = 2;
     private static final int MAX_INPUT_BYTES = 1 << 20;
 
-    @Option(
-            names = "--config",
-            required = true,
-            paramLabel = "FILE",
-            description = "The gateway's configuration; later files add to earlier ones.")
-    private List<Path> configs = new ArrayList<>();
+    @CommandLine.Mixin
+    private ConfigOption config = new ConfigOption();
 
     @Option(
             names = "--request",
@@ -98,7 +93,7 @@ public final class ExplainCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Settings settings = Settings.read(ConfigFiles.load(configs));
+        Settings settings = Settings.read(config.load());
         Question question = new Question(input(), request, headers);
         if (question.bareToken().isEmpty() && !question.hasRequest()) {
             err.println(

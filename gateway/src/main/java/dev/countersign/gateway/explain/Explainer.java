@@ -45,9 +45,8 @@ record Explainer(Policy policy, Clock clock) {
             checks.note("route", true, () -> "none: this is the gateway's own page", () -> "any token is ignored");
             return Mono.just(Explanation.of(checks, null, null, null));
         }
-        return question.hasRequest()
-                ? Decider.dryRun(policy, request, checks).map(decision -> describe(decision, decision.route(), checks))
-                : Decider.dryRun(policy, request, ANY_ROUTE, checks).map(decision -> describe(decision, null, checks));
+        return Decider.dryRun(policy, request, question.hasRequest() ? null : ANY_ROUTE, checks)
+                .map(decision -> describe(decision, question.hasRequest() ? decision.route() : null, checks));
     }
 
     private Explanation describe(Decision decision, @Nullable RouteSettings shown, Checklist checks) {

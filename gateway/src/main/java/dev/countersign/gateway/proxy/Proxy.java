@@ -29,7 +29,7 @@ public record Proxy(Snapshot snapshot, OwnPages pages, Forwarder forwarder, Outc
             response.getHeaders().setCacheControl("no-cache");
             return outcomes.serve(exchange, page::writeTo);
         }
-        return outcomes.carryOut(exchange, Decider.decide(snapshot, exchange.request()), this);
+        return outcomes.carryOut(exchange, Mono.defer(() -> Decider.decide(snapshot, exchange.request(), null)), this);
     }
 
     @Override
