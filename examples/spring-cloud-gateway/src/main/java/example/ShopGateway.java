@@ -24,8 +24,10 @@ public class ShopGateway {
     /** This guards the application's own endpoints. Routes are closed by their rules, whatever it permits. */
     @Bean
     SecurityWebFilterChain security(ServerHttpSecurity http) {
-        return http.authorizeExchange(rules ->
-                        rules.pathMatchers("/internal/**").denyAll().anyExchange().permitAll())
+        return http.authorizeExchange(rules -> rules.pathMatchers("/internal/**")
+                        .denyAll()
+                        .anyExchange()
+                        .permitAll())
                 .csrf(ServerHttpSecurity.CsrfSpec::disable)
                 .build();
     }
