@@ -13,6 +13,8 @@ final class Doors implements AutoCloseable {
 
     private static final String OWN_ROUTES = """
               hosted: {path: /public/hosted, uri: "${service}", predicates: "Host=admin.shop.example", roles: ADMIN}
+              open: {path: /ported, uri: "${service}", predicates: "Host=shop.example", access: public}
+              ported: {path: /ported, uri: "${service}", predicates: "Host=shop.example:8443"}
               tenants: {path: /public/hosted, uri: "${service}", predicates: "Host={org}.tenants.example", require: {org: "{org}"}}
               office: {path: /office, uri: "${service}", predicates: "XForwardedRemoteAddr=10.0.0.0/8", access: public}
               writes: {path: /public/notes, uri: "${service}", methods: [POST, DELETE]}
@@ -32,6 +34,8 @@ final class Doors implements AutoCloseable {
             GET /public/hosted          | Host: admin.shop.example && X-Forwarded-Host: www.shop.example | 401 token_missing
             GET /public/hosted          | Host: North.tenants.example && Authorization: Bearer <alice> | tenants for acme|alice
             GET /public/hosted          | Host: south.tenants.example && Authorization: Bearer <alice> | 403 claim_mismatch
+            GET /ported                 | Host: shop.example:8080                  | anonymous
+            GET /ported                 | Host: shop.example:8443                  | 401 token_missing
             GET /office                 | X-Forwarded-For: 10.1.2.3                | 404 not_found
             GET /public/a?b=c|d{e}      |                                          | anonymous
             GET /public/notes           |                                          | anonymous

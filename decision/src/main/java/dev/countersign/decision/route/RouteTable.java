@@ -39,6 +39,7 @@ public final class RouteTable {
         entries.sort(Comparator.<Entry>comparingInt(entry -> entry.route().order())
                 .thenComparing(entry -> Specificity.rank(entry.pattern()))
                 .thenComparing(entry -> -entry.route().predicates().size())
+                .thenComparing(entry -> !Specificity.namesAPort(entry.route()))
                 .thenComparing(entry -> entry.route().methods().isEmpty())
                 .thenComparing(entry -> entry.route().methods().size())
                 .thenComparing(Entry::pattern, PathPattern.SPECIFICITY_COMPARATOR));

@@ -1,5 +1,6 @@
 package dev.countersign.decision.route;
 
+import dev.countersign.decision.settings.RouteSettings;
 import org.springframework.util.StringUtils;
 import org.springframework.web.util.pattern.PathPattern;
 
@@ -24,6 +25,14 @@ final class Specificity {
         }
         // In "/**" and "/**/x" the end is the less specific; anywhere else it is the more.
         return rank.append(rank.indexOf("4") >= 0 ? '5' : '0').toString();
+    }
+
+    /** A host with a port is more specific than the same host, which stands for every port. */
+    static boolean namesAPort(RouteSettings route) {
+        return route.predicates().stream()
+                .filter(predicate -> "Host".equals(predicate.getName()))
+                .flatMap(predicate -> predicate.getArgs().values().stream())
+                .anyMatch(pattern -> pattern.matches(".*:\\d+"));
     }
 
     /** Equal for patterns that differ only in the names of their variables. */
