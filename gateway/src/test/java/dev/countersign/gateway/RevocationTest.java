@@ -1,6 +1,7 @@
 package dev.countersign.gateway;
 
 import static dev.countersign.testing.Eventually.eventually;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.testing.Feed;
@@ -173,7 +174,7 @@ class RevocationTest {
                 .collect(Collectors.joining("", "{\"type\":\"heartbeat\"}\n{\"type\":\"newer\"}\n\n", ""));
 
         for (String broken : List.of(snapshot, "{\"type\":\"revoked\"}\n" + SYNCED, "<html>\n" + SYNCED)) {
-            lateFeed.on("/feed", (request, response) -> response.sendString(Mono.just(broken)));
+            lateFeed.on("/feed", (request, response) -> response.sendString(Mono.just(broken), UTF_8));
             int before = lateFeed.seen.size();
             eventually(() -> assertThat(lateFeed.seen).hasSizeGreaterThan(before + 1));
             call(late, "fine").assertRefused(503, "service_unavailable");
@@ -182,7 +183,7 @@ class RevocationTest {
         lateFeed.on(
                 "/feed",
                 (request, response) -> response.sendString(
-                                Flux.just(snapshot + SYNCED.substring(0, 9), SYNCED.substring(9)))
+                                Flux.just(snapshot + SYNCED.substring(0, 9), SYNCED.substring(9)), UTF_8)
                         .neverComplete());
         eventually(() -> call(late, "fine").assertStatus(200));
         call(late, "ü1999").assertRefused(401, "token_revoked");
