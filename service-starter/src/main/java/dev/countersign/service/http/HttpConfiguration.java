@@ -52,6 +52,7 @@ public final class HttpConfiguration {
             if (channel.pipeline().get(NettyPipeline.HttpCodec) != null) {
                 channel.pipeline()
                         .addAfter(NettyPipeline.HttpCodec, "countersign.unreadable", unreadable)
+                        .addAfter(NettyPipeline.HttpCodec, "countersign.delay", new UnreadableRequestDelay())
                         .addAfter(NettyPipeline.HttpCodec, "countersign.drain", drain);
             }
         });
