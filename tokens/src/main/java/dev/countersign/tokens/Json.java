@@ -42,6 +42,11 @@ public final class Json {
         }
     }
 
+    /** For what {@link #write} made of a record. */
+    public static <T> T read(byte[] json, Class<T> type) {
+        return MAPPER.readValue(json, type);
+    }
+
     /** A stranger's value as one short line of ASCII, harmless in a log or on a terminal. */
     public static String quote(@Nullable Object value) {
         String json = ascii(value);

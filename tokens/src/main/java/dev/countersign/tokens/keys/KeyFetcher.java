@@ -36,29 +36,41 @@ public final class KeyFetcher {
     }
 
     /**
-     * On each subscription, the URL in this member of the issuer's metadata (OpenID Connect Discovery, or RFC 8414).
+     * On each subscription, what the reader makes of the issuer's metadata (OpenID Connect Discovery, or RFC 8414).
      *
      * @param spellings the issuer's identifiers, one of which the metadata must repeat
      */
-    public Mono<URI> discover(String member, URI issuer, List<String> spellings, boolean allowInsecureHttp) {
+    public <T> Mono<T> discover(URI issuer, List<String> spellings, Function<Map<String, Object>, T> reader) {
         String origin = issuer.getScheme() + "://" + issuer.getRawAuthority();
         String path = issuer.getRawPath().replaceAll("/$", "");
         List<URI> metadata = List.of(
                 URI.create(origin + path + "/.well-known/openid-configuration"),
                 URI.create(origin + "/.well-known/oauth-authorization-server" + path));
-        return firstOf(metadata, content -> urlIn(content, member, spellings, allowInsecureHttp));
+        return firstOf(metadata, content -> reader.apply(metadataIn(content, spellings)));
     }
 
-    private static URI urlIn(byte[] content, String member, List<String> spellings, boolean allowInsecureHttp) {
-        Map<String, Object> metadata = Json.readObject(content);
-        if (metadata == null || !(metadata.get(member) instanceof String url)) {
+    /** The URL in one member of that metadata. */
+    public Mono<URI> discover(String member, URI issuer, List<String> spellings, boolean allowInsecureHttp) {
+        return discover(issuer, spellings, metadata -> urlIn(metadata, member, allowInsecureHttp));
+    }
+
+    public static URI urlIn(Map<String, Object> metadata, String member, boolean allowInsecureHttp) {
+        if (!(metadata.get(member) instanceof String url)) {
             throw new IllegalArgumentException("the response names no " + member);
+        }
+        return KeyAddresses.checked(url, allowInsecureHttp);
+    }
+
+    private static Map<String, Object> metadataIn(byte[] content, List<String> spellings) {
+        Map<String, Object> metadata = Json.readObject(content);
+        if (metadata == null) {
+            throw new IllegalArgumentException("the response is not a JSON object");
         }
         if (!(metadata.get("issuer") instanceof String issuer) || !spellings.contains(issuer)) {
             throw new IllegalArgumentException("the response is for the issuer " + Json.quote(metadata.get("issuer"))
                     + ", not " + Json.quote(spellings));
         }
-        return KeyAddresses.checked(url, allowInsecureHttp);
+        return metadata;
     }
 
     private <T> Mono<T> firstOf(List<URI> urls, Function<byte[], T> reader) {

@@ -5,6 +5,7 @@ import java.util.Locale;
 /** The stable {@code code} of an error response, with its HTTP status. Codes are added, never renamed. */
 public enum Code {
     INVALID_REQUEST(400),
+    LOGIN_FAILED(400),
 
     TOKEN_MISSING(401),
     TOKEN_MALFORMED(401),

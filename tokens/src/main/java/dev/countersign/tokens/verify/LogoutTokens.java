@@ -24,41 +24,20 @@ public final class LogoutTokens {
 
     private final TrustedIssuer issuer;
     private final List<String> clientIds;
-    private final EarlyChecks earlyChecks;
-    private final EncryptedTokens encrypted;
-    private final int maxLength;
+    private final ClientTokens tokens;
     private final Clock clock;
 
     public LogoutTokens(TrustedIssuer issuer, List<String> clientIds, int maxLength, Clock clock) {
         this.issuer = issuer;
         this.clientIds = clientIds;
-        this.earlyChecks = new EarlyChecks(List.of(issuer));
-        this.encrypted = new EncryptedTokens(List.of(issuer));
-        this.maxLength = maxLength;
+        this.tokens = new ClientTokens(issuer, "a logout token", List.of("logout+jwt", "jwt")::contains, maxLength);
         this.clock = clock;
     }
 
     /** Fails with a {@link Refusal}: a 401 code for the token's fault, {@code keys_unavailable} for ours. */
     public Mono<Logout> verify(String text) {
-        Checklist checks = Checklist.NONE;
-        return Mono.defer(() -> {
-            EarlyChecks.size(text, maxLength, checks);
-            UnverifiedToken token = new UnverifiedToken(
-                    EncryptedTokens.looksEncrypted(text)
-                            ? encrypted.open(text, checks).signedToken()
-                            : text,
-                    checks);
-            Map<String, Object> claims = token.claims(token.payload, checks);
-            EarlyChecks.claimTypes(claims, checks);
-            ClaimedIssuer from = earlyChecks.issuer(claims, checks);
-            EarlyChecks.algorithm(token, issuer, checks);
-            if (token.header.get("typ") instanceof String typ
-                    && !List.of("logout+jwt", "jwt").contains(UnverifiedToken.mediaType(typ))) {
-                throw invalid("Its typ header is not that of a logout token.");
-            }
-            Validity.check(claims, issuer.clockSkew, clock.millis(), checks);
-            return SignatureCheck.run(token, from, checks).map(key -> read(claims, from.tenant()));
-        });
+        return tokens.verify(text, claims -> Validity.check(claims, issuer.clockSkew, clock.millis(), Checklist.NONE))
+                .map(signed -> read(signed.claims(), signed.from().tenant()));
     }
 
     private Logout read(Map<String, Object> claims, String tenant) {

@@ -8,6 +8,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Who a token's issuer says the caller is. Only the verifier can make one. It never gives the token away. */
@@ -50,6 +51,35 @@ public final class VerifiedIdentity {
         this.keptClaims = issuer.keepClaims ? claims : Map.of();
     }
 
+    private VerifiedIdentity(VerifiedIdentity same, Evidence evidence, IssuerSession session) {
+        this.issuer = same.issuer;
+        this.evidence = evidence;
+        this.audiences = same.audiences;
+        this.boundKey = same.boundKey;
+        this.bound = same.bound;
+        this.subject = same.subject;
+        this.clientId = same.clientId;
+        this.roles = same.roles;
+        this.scopes = same.scopes;
+        this.session = session;
+        this.copiedClaims = same.copiedClaims;
+        this.keptClaims = same.keptClaims;
+    }
+
+    /** The same caller, whom a logout finds by the login that the token stems from: a later token may not name that. */
+    public VerifiedIdentity after(IssuerSession login) {
+        IssuerSession merged = new IssuerSession(
+                login.tenant(),
+                login.id() != null ? login.id() : session.id(),
+                Stream.concat(session.subjects().stream(), login.subjects().stream())
+                        .distinct()
+                        .toList(),
+                login.issuedAt());
+        Digest digest = Digest.of(Json.write(List.of(evidence.digest(), merged)));
+        return new VerifiedIdentity(
+                this, new Evidence(digest, evidence.validity(), evidence.keyFingerprint(), evidence.asked()), merged);
+    }
+
     /** A binding that cannot be read is to a key that no one has. */
     private static @Nullable String boundKeyIn(Map<String, Object> claims) {
         if (claims.get("cnf") instanceof Map<?, ?> confirmation && confirmation.containsKey("jkt")) {
@@ -71,7 +101,7 @@ public final class VerifiedIdentity {
                 claims.get("iat") instanceof Number iat ? Validity.millis(iat) : undated);
     }
 
-    private static @Nullable String text(Map<String, Object> claims, String name) {
+    static @Nullable String text(Map<String, Object> claims, String name) {
         return claims.get(name) instanceof String text && !text.isEmpty() ? text : null;
     }
 
@@ -139,6 +169,11 @@ public final class VerifiedIdentity {
         return Instant.ofEpochMilli(evidence.validity().untilMillis());
     }
 
+    /** The token's {@code exp}. */
+    public Instant expiry() {
+        return validUntil().minus(issuer.clockSkew);
+    }
+
     /** Whether the token is in date, and its issuer still has the key that verified it. */
     public boolean holdsAt(long nowMillis) {
         return evidence.validity().includes(nowMillis) && wasVerifiedBy(issuer.keys.current());
@@ -164,7 +199,7 @@ public final class VerifiedIdentity {
     }
 
     /** Roughly the bytes of heap that this takes, for the bound of a cache. */
-    int weight() {
+    public int weight() {
         Evidence.Asked asked = evidence.asked();
         return 400
                 + (asked == null ? 0 : 120 + weigh(asked.token()))
