@@ -1,10 +1,13 @@
 package dev.countersign.decision;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.countersign.decision.Decision.Admitted;
 import dev.countersign.decision.Decision.Preflight;
 import dev.countersign.decision.Decision.Refused;
 import dev.countersign.decision.credential.Credential;
 import dev.countersign.decision.limit.RateLimits;
+import dev.countersign.decision.login.BrowserLogin;
 import dev.countersign.decision.request.Request;
 import dev.countersign.decision.route.Preflights;
 import dev.countersign.decision.route.Routable;
@@ -26,10 +29,12 @@ public final class Decider {
     /** A door that has matched the route itself brings it; for any other it is null. */
     public static Mono<Decision> decide(Snapshot snapshot, Request request, @Nullable RouteMatch matched) {
         return dryRun(snapshot.policy(), request, matched, Checklist.NONE)
-                .flatMap(sofar -> sofar instanceof Admitted it ? grant(snapshot, request, it) : Mono.just(sofar));
+                .flatMap(sofar -> sofar instanceof Admitted it
+                        ? grant(snapshot, request, it)
+                        : offerLogin(snapshot.policy(), request, sofar));
     }
 
-    /** Stops short of using up a proof, counting and signing, and so changes nothing. */
+    /** Stops short of using up a proof, counting and signing, and so changes nothing but a session's time of use and tokens. */
     public static Mono<Decision> dryRun(
             Policy policy, Request request, @Nullable RouteMatch matched, Checklist checks) {
         try {
@@ -84,6 +89,22 @@ public final class Decider {
                 .then(RateLimits.count(snapshot.state(), route, caller, request.client()))
                 .then(countersigned)
                 .onErrorResume(Refusal.class, refusal -> Mono.just(refuse(policy, request, refusal, route, caller)));
+    }
+
+    private static Mono<Decision> offerLogin(Policy policy, Request request, Decision sofar) {
+        BrowserLogin login = policy.login();
+        RouteSettings route = sofar.route();
+        if (login == null
+                || route == null
+                || !(sofar instanceof Refused refused)
+                || refused.refusal().code().status() != 401
+                || !policy.credentials().mayLogIn(request, route.rule())) {
+            return Mono.just(sofar);
+        }
+        return login.logins()
+                .startFrom(request, requireNonNull(route.rule().login()))
+                .<Decision>map(redirect -> new Refused(refused.refusal(), route, null, redirect))
+                .onErrorResume(Refusal.class, refusal -> Mono.just(new Refused(refusal, route, null)));
     }
 
     private static Decision refuse(

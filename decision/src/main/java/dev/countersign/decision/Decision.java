@@ -2,6 +2,7 @@ package dev.countersign.decision;
 
 import dev.countersign.decision.credential.Credential;
 import dev.countersign.decision.credential.Removals;
+import dev.countersign.decision.login.Redirect;
 import dev.countersign.decision.mint.InternalToken;
 import dev.countersign.decision.route.RouteMatch;
 import dev.countersign.decision.settings.RouteSettings;
@@ -45,11 +46,20 @@ public sealed interface Decision {
         }
     }
 
-    /** The request goes no further. */
+    /**
+     * The request goes no further.
+     *
+     * @param login where to send a browser, in place of showing it the refusal
+     */
     record Refused(
             Refusal refusal,
             @Nullable RouteSettings route,
-            @Nullable VerifiedIdentity caller) implements Decision {
+            @Nullable VerifiedIdentity caller,
+            @Nullable Redirect login) implements Decision {
+        public Refused(Refusal refusal, @Nullable RouteSettings route, @Nullable VerifiedIdentity caller) {
+            this(refusal, route, caller, null);
+        }
+
         /** Before there is a route. */
         public Refused(Refusal refusal) {
             this(refusal, null, null);

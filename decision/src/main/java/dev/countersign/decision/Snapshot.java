@@ -28,7 +28,8 @@ public record Snapshot(
                 policy.credentials(),
                 others,
                 policy.revocations(),
-                policy.removals());
+                policy.removals(),
+                policy.login());
         return new Snapshot(amended, keys, countersigner, serviceTokens, state, resources);
     }
 }

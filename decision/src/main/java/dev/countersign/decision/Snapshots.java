@@ -1,6 +1,9 @@
 package dev.countersign.decision;
 
+import dev.countersign.decision.credential.Credential;
 import dev.countersign.decision.exchange.ServiceTokens;
+import dev.countersign.decision.login.SessionId;
+import dev.countersign.decision.login.SessionStore;
 import dev.countersign.decision.mint.Countersigner;
 import dev.countersign.decision.mint.InternalToken;
 import dev.countersign.decision.revoke.EndedSessions;
@@ -17,6 +20,7 @@ import dev.countersign.decision.settings.Settings;
 import dev.countersign.decision.settings.SettingsException;
 import dev.countersign.decision.state.SharedState;
 import dev.countersign.tokens.keys.SigningKeys;
+import dev.countersign.tokens.problem.Code;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -29,6 +33,7 @@ import java.util.function.UnaryOperator;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.core.env.ConfigurableEnvironment;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 import reactor.netty.http.client.HttpClient;
 
 /** Holds the snapshot in force, and replaces it as a whole. */
@@ -79,6 +84,17 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
         return streams;
     }
 
+    /** Signals why the stream that this request has become must end. */
+    public Mono<Code> endOf(Decision.Admitted admitted, String ipAddress) {
+        Credential credential = admitted.credential();
+        SessionId session = credential == null ? null : credential.session();
+        return streams.endOf(
+                admitted.caller(),
+                session == null
+                        ? null
+                        : Mono.defer(() -> current().policy().resume(session, admitted.match(), ipAddress)));
+    }
+
     private Snapshot open(ConfigurableEnvironment environment, Resources resources) {
         Settings settings = reader.apply(environment);
         SigningKeys keys = resources.own(OwnKeys.open(environment, settings.internal(), clock));
@@ -86,7 +102,10 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
                 Optional.ofNullable(settings.redis()),
                 () -> SharedState.in(settings.redis(), clock),
                 SharedState::start);
-        Policy policy = Policy.open(settings, revocations(settings, state, resources), resources, toIssuers, clock);
+        SessionStore sessions =
+                settings.hasLogin() ? new SessionStore(state, OwnKeys.seal(environment, settings), clock) : null;
+        Policy policy =
+                Policy.open(settings, revocations(settings, state, resources), sessions, resources, toIssuers, clock);
         Countersigner countersigner = new Countersigner(keys, settings.internal(), settings.limits(), clock);
         return new Snapshot(
                 policy,

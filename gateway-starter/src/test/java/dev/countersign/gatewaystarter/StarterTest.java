@@ -372,6 +372,8 @@ class StarterTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
             countersign.routes.a.roles: A | countersign.routes: routes stay this application's own
+            countersign.issuers.acme.login.client-id: web | countersign.issuers.acme.login: the gateway starter has no browser login
+            spring.cloud.gateway.server.webflux.routes: [{id: a, uri: 'http://h', predicates: [Path=/], metadata: {countersign: {login: acme}}}] | route a: metadata.countersign.login: the gateway starter has no browser login
             countersign.reload: true      | countersign.reload: there is no such key
             spring.cloud.gateway.server.webflux.routes: [{id: a, uri: 'http://h', predicates: [Path=/], metadata: {countersign: {roles: []}}}] | route a: metadata.countersign.roles: it is empty
             spring.cloud.gateway.server.webflux.routes: [{id: a, uri: 'http://h', predicates: [Path=/], metadata: {countersign: {resource: 'http://a.example'}}}] | route a: metadata.countersign.resource:

@@ -73,8 +73,7 @@ public class GatewayConfiguration {
 
     @Bean
     Forwarding forwarding(Environment environment, SslBundles bundles, Outcomes outcomes, Snapshots snapshots) {
-        return new Forwarding(
-                new UpstreamClients(environment, bundles), outcomes.headers(), outcomes.log(), snapshots.streams());
+        return new Forwarding(new UpstreamClients(environment, bundles), outcomes.headers(), outcomes.log(), snapshots);
     }
 
     @Bean

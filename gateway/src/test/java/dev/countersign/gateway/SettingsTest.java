@@ -353,6 +353,7 @@ class SettingsTest {
                 "services.orders.workload.",
                 "issuers.acme.",
                 "issuers.acme.revocations.",
+                "issuers.acme.login.",
                 "routes.my-orders.",
                 "routes.my-orders.token.",
                 "routes.my-orders.rate-limit.")) {
@@ -361,6 +362,23 @@ class SettingsTest {
             assertThat(known.split(", ", -1))
                     .allSatisfy(key -> assertThat(page).containsPattern("[`.]" + key + "[`.]"));
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            audiences: api | login: acme | reload: false | public-url: it is missing
+            audiences: api | login: acme | public-url: http://app.example | public-url: login needs https
+            audiences: api | login: other | public-url: https://a.example | my-orders.login: no issuer named other has login
+            audiences: api | login: acme, access: public | public-url: https://a.example | my-orders.login: it protects nothing
+            audiences: api | login: acme, resource: "https://a.example/orders" | public-url: https://a.example | my-orders.login: a route with resource
+            require: {hd: shop.example} | login: acme | public-url: https://a.example | acme.audiences: it is missing, so any client
+            login.identity-from: access-token | login: acme | public-url: https://a.example | acme.audiences: it is missing, and login
+            login.identity-from: cookie | login: acme | public-url: https://a.example | identity-from: it must be id-token or access-token
+            """)
+    void aLoginThatCouldNotWorkOrWouldOpenTooMuch(String issuer, String route, String more, String message) {
+        String login = "issuer: 'http://127.0.0.1:1', login: {client-id: web, client-secret: x}, ";
+
+        assertThat(complaint(yaml(login + issuer, ROUTE + ", " + route, more))).contains(message);
     }
 
     @Test

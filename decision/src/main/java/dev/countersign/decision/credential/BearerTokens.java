@@ -8,14 +8,11 @@ import dev.countersign.decision.settings.TokenCarriers;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import org.springframework.http.HttpMethod;
 
 /** Finds a bearer token (RFC 6750) in the places that the route allows. */
 public record BearerTokens(CorsSettings cors) {
     private static final String BEARER = "Bearer";
-    private static final Set<HttpMethod> SAFE = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS);
 
     /** A cookie counts only when the client named no token itself, since browsers send cookies unasked. */
     @Nullable
@@ -70,7 +67,7 @@ public record BearerTokens(CorsSettings cors) {
 
     /** Any site can make a browser send the cookie; only the Origin header tells which one did. */
     private void checkOrigin(Request request) {
-        if (SAFE.contains(request.method()) && !request.mayOpenWebSocket()) {
+        if (request.onlyReads()) {
             return;
         }
         String origin = request.headers().getOrigin();

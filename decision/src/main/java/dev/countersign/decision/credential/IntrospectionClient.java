@@ -6,12 +6,11 @@ import com.nimbusds.oauth2.sdk.auth.Secret;
 import com.nimbusds.oauth2.sdk.http.HTTPRequest;
 import com.nimbusds.oauth2.sdk.id.ClientID;
 import com.nimbusds.oauth2.sdk.token.BearerAccessToken;
+import dev.countersign.decision.request.OAuthCalls;
 import dev.countersign.decision.settings.IntrospectionSettings;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.keys.BoundedBodies;
 import dev.countersign.tokens.keys.KeyFetcher;
-import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaderValues;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.URI;
@@ -21,7 +20,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import reactor.core.publisher.Mono;
-import reactor.netty.ByteBufMono;
 import reactor.netty.channel.AbortedException;
 import reactor.netty.http.client.HttpClient;
 import reactor.netty.http.client.PrematureCloseException;
@@ -85,17 +83,12 @@ final class IntrospectionClient implements AutoCloseable {
                         new ClientSecretBasic(new ClientID(settings.clientId()), new Secret(settings.clientSecret())),
                         new BearerAccessToken(token))
                 .toHTTPRequest();
-        return client.headers(headers -> {
-                    message.getHeaderMap().forEach(headers::set);
-                    headers.set(HttpHeaderNames.ACCEPT, HttpHeaderValues.APPLICATION_JSON);
-                })
-                .post()
-                .uri(url.toString())
-                .send(ByteBufMono.fromString(Mono.just(message.getBody())))
-                .response((response, body) -> response.status().code() == 200
+        return OAuthCalls.send(
+                client,
+                message,
+                (response, body) -> response.status().code() == 200
                         ? BoundedBodies.read(body, maxBytes)
-                        : Mono.error(wrongStatus(response.status().code())))
-                .single();
+                        : Mono.error(wrongStatus(response.status().code())));
     }
 
     private static IOException wrongStatus(int status) {

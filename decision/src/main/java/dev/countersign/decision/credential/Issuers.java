@@ -1,14 +1,18 @@
 package dev.countersign.decision.credential;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.countersign.decision.settings.IntrospectionSettings;
 import dev.countersign.decision.settings.IssuerSettings;
 import dev.countersign.decision.settings.Limits;
+import dev.countersign.decision.settings.LoginSettings;
 import dev.countersign.decision.settings.LogoutSettings;
 import dev.countersign.decision.settings.ServiceSettings;
 import dev.countersign.decision.settings.Settings;
 import dev.countersign.tokens.keys.KeySource;
 import dev.countersign.tokens.keys.RemoteKeySource;
 import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.verify.IdTokens;
 import dev.countersign.tokens.verify.LogoutTokens;
 import dev.countersign.tokens.verify.TokenVerifier;
 import dev.countersign.tokens.verify.TrustedIssuer;
@@ -31,6 +35,7 @@ public final class Issuers {
     private final Set<String> needKeys = new HashSet<>();
     private final Map<String, OpaqueTokens> introspected = new LinkedHashMap<>();
     private final Map<String, LogoutTokens> logoutTokens = new LinkedHashMap<>();
+    private final Map<String, IdTokens> idTokens = new LinkedHashMap<>();
     private final TokenVerifier verifier;
 
     public Issuers(
@@ -54,6 +59,11 @@ public final class Issuers {
                 terms.introspection(introspector, introspection.jwts());
             }
             trusted.add(terms.build());
+            LoginSettings login = issuer.login();
+            if (login != null) {
+                TrustedIssuer.Builder own = issuer.terms().apply(source).keepClaims(settings.rulesReadClaims());
+                idTokens.put(issuer.name(), new IdTokens(own, login.clientId(), limits.tokenSize(), clock));
+            }
             LogoutSettings logout = issuer.logout();
             if (logout != null) {
                 logoutTokens.put(
@@ -91,6 +101,10 @@ public final class Issuers {
 
     public Map<String, OpaqueTokens> introspected() {
         return introspected;
+    }
+
+    public IdTokens idTokensOf(String issuerWithLogin) {
+        return requireNonNull(idTokens.get(issuerWithLogin));
     }
 
     public Map<String, LogoutTokens> logoutTokens() {

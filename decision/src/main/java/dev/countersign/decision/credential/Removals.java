@@ -9,6 +9,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.StringJoiner;
+import java.util.StringTokenizer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -24,10 +26,12 @@ import org.springframework.util.StringUtils;
  *
  * @param tokenHeaders of all routes, as are the cookies and subprotocols: a browser sends its cookie to every path, and a
  *     client may send the others likewise
+ * @param ownCookies those of browser login, which are among the token cookies, and which no service may set either
  */
 public record Removals(
         Set<String> tokenHeaders,
         Set<String> tokenCookies,
+        Set<String> ownCookies,
         Set<String> tokenSubprotocols,
         @Nullable String tokenParameter,
         boolean passesAuthorization) {
@@ -39,14 +43,17 @@ public record Removals(
     private static final Pattern OVERRIDES = Pattern.compile(
             "x[-_](http[-_])?method([-_]override)?|x[-_](original|rewrite)[-_]ur[il]", Pattern.CASE_INSENSITIVE);
 
-    public static Removals of(List<RouteSettings> routes, boolean takesProofs) {
+    public static Removals of(List<RouteSettings> routes, boolean takesProofs, List<String> ownCookies) {
+        Set<String> cookies = new HashSet<>(names(routes, TokenCarriers::cookie));
+        cookies.addAll(ownCookies);
         Set<String> headers = new HashSet<>(names(routes, TokenCarriers::header));
         if (takesProofs) {
             headers.add(BoundTokens.DPOP);
         }
         return new Removals(
                 Set.copyOf(headers),
-                names(routes, TokenCarriers::cookie),
+                Set.copyOf(cookies),
+                Set.copyOf(ownCookies),
                 names(routes, TokenCarriers::subprotocol),
                 null,
                 false);
@@ -64,7 +71,7 @@ public record Removals(
         boolean passes = route.rule().passesAuthorization();
         return parameter == null && !passes
                 ? this
-                : new Removals(tokenHeaders, tokenCookies, tokenSubprotocols, parameter, passes);
+                : new Removals(tokenHeaders, tokenCookies, ownCookies, tokenSubprotocols, parameter, passes);
     }
 
     /** The client's own {@code Authorization} if the service is to get it, else null. */
@@ -105,15 +112,31 @@ public record Removals(
 
     /** The one {@code Cookie} header that is left of these; empty if there is none. */
     public String keptCookies(List<String> cookieHeaders) {
-        return Arrays.stream(StringUtils.tokenizeToStringArray(String.join(";", cookieHeaders), ";"))
-                .filter(cookie -> tokenCookies.stream().noneMatch(name -> holds(cookie, name)))
-                .collect(Collectors.joining("; "));
+        StringJoiner kept = new StringJoiner("; ");
+        for (String cookie : StringUtils.tokenizeToStringArray(String.join(";", cookieHeaders), ";")) {
+            if (!holdsAny(cookie, tokenCookies)) {
+                kept.add(cookie);
+            }
+        }
+        return kept.toString();
+    }
+
+    /** Whether this {@code Set-Cookie} would put a session of the service's choice into the browser. */
+    public boolean setsOwnCookie(String header) {
+        // Browsers send a cookie that has no name as its value alone.
+        return holdsAny(header.split(";", 2)[0].replaceFirst("^\\s*=", ""), ownCookies);
     }
 
     /** Cookie parsers also start a new cookie after a comma, a space or a closing quote. */
-    private static boolean holds(String cookie, String name) {
-        return Arrays.stream(StringUtils.tokenizeToStringArray(cookie, ", \t\""))
-                .anyMatch(pair -> pair.equals(name) || pair.startsWith(name + "="));
+    private static boolean holdsAny(String cookie, Set<String> names) {
+        for (StringTokenizer pairs = new StringTokenizer(cookie, ", \t\""); pairs.hasMoreTokens(); ) {
+            String pair = pairs.nextToken().trim();
+            int equals = pair.indexOf('=');
+            if (names.contains(equals < 0 ? pair : pair.substring(0, equals))) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** The path and query without the token; null if they stay as they are. Other parameters keep their bytes. */

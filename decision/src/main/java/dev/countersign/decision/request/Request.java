@@ -3,11 +3,14 @@ package dev.countersign.decision.request;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import io.netty.handler.codec.http.cookie.Cookie;
 import io.netty.handler.codec.http.cookie.ServerCookieDecoder;
 import java.net.URI;
 import java.net.URLDecoder;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -44,11 +47,21 @@ public record Request(
 
     /** The values of every cookie of this name. */
     public List<String> cookies(String name) {
-        return headers.getOrEmpty(HttpHeaders.COOKIE).stream()
-                .flatMap(header -> ServerCookieDecoder.STRICT.decodeAll(header).stream())
-                .filter(cookie -> cookie.name().equals(name))
-                .map(cookie -> cookie.value())
-                .toList();
+        List<String> values = new ArrayList<>(1);
+        for (Cookie cookie : cookies()) {
+            if (cookie.name().equals(name)) {
+                values.add(cookie.value());
+            }
+        }
+        return values;
+    }
+
+    public Set<String> cookieNames() {
+        return cookies().stream().map(Cookie::name).collect(Collectors.toSet());
+    }
+
+    private List<Cookie> cookies() {
+        return ServerCookieDecoder.STRICT.decodeAll(String.join("; ", headers.getOrEmpty(HttpHeaders.COOKIE)));
     }
 
     /** The decoded values of every parameter of this name; null for one that has no equals sign. */
@@ -95,6 +108,26 @@ public record Request(
     /** A proxy that asks the check port leaves {@code Upgrade} out, but passes the rest of the handshake on. */
     public boolean mayOpenWebSocket() {
         return isWebSocket() || headers.containsHeader("Sec-WebSocket-Key");
+    }
+
+    /** Whether it changes nothing, by its method. A WebSocket may. */
+    public boolean onlyReads() {
+        return (method.equals(HttpMethod.GET) || method.equals(HttpMethod.HEAD) || method.equals(HttpMethod.OPTIONS))
+                && !mayOpenWebSocket();
+    }
+
+    /** Whether a browser is going to show the response in a tab. One that does not say so is judged by what it accepts. */
+    public boolean isNavigation() {
+        String mode = headers.getFirst("Sec-Fetch-Mode");
+        if (mode != null) {
+            // A service worker passes a navigation on as "empty".
+            return mode.equals("navigate")
+                    && List.of("document", "empty").containsAll(headers.getOrEmpty("Sec-Fetch-Dest"));
+        }
+        return !mayOpenWebSocket()
+                && !headers.containsHeader("X-Requested-With")
+                && entries(headers, HttpHeaders.ACCEPT).stream()
+                        .anyMatch(type -> StringUtils.startsWithIgnoreCase(type, "text/html"));
     }
 
     /** Its headers and its query may hold a token. */

@@ -27,6 +27,7 @@ import reactor.core.scheduler.Schedulers;
 public final class OpenStreams implements AutoCloseable {
     private static final long SWEEP_MILLIS = 100;
 
+    private static final long SESSION_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
     private static final List<String> MEDIA_TYPES =
             List.of("text/event-stream", "application/x-ndjson", "application/stream+json");
 
@@ -42,6 +43,8 @@ public final class OpenStreams implements AutoCloseable {
     private static final class Open {
         final Sinks.One<Code> end = Sinks.one();
         volatile @Nullable VerifiedIdentity caller;
+        volatile @Nullable Mono<VerifiedIdentity> session;
+        volatile long askedAt = System.nanoTime();
         volatile boolean asking;
     }
 
@@ -66,7 +69,7 @@ public final class OpenStreams implements AutoCloseable {
 
     /** Going away (1001) if the cause is ours, else a violation of policy (1008); the code is the reason. */
     public static WebSocketCloseStatus closeStatusFor(Code reason) {
-        WebSocketCloseStatus status = reason.status() == 401
+        WebSocketCloseStatus status = reason.status() < 500
                 ? WebSocketCloseStatus.POLICY_VIOLATION
                 : WebSocketCloseStatus.ENDPOINT_UNAVAILABLE;
         return new WebSocketCloseStatus(status.code(), reason.text());
@@ -79,9 +82,15 @@ public final class OpenStreams implements AutoCloseable {
 
     /** Signals why a stream must end, on the sweeper's thread. The stream counts as open while this is subscribed to. */
     public Mono<Code> endOf(@Nullable VerifiedIdentity caller) {
+        return endOf(caller, null);
+    }
+
+    /** With a session, which gives the caller anew for as long as it lasts, the stream lasts as long too. */
+    public Mono<Code> endOf(@Nullable VerifiedIdentity caller, @Nullable Mono<VerifiedIdentity> session) {
         return Mono.defer(() -> {
             Open stream = new Open();
             stream.caller = caller;
+            stream.session = session;
             open.add(stream);
             return stream.end.asMono().doFinally(signal -> open.remove(stream));
         });
@@ -109,27 +118,39 @@ public final class OpenStreams implements AutoCloseable {
         for (Open stream : open) {
             VerifiedIdentity caller = stream.caller;
             Code reason = shuttingDown ? Code.SERVICE_UNAVAILABLE : caller == null ? null : reasonToEnd.apply(caller);
-            if (reason != null) {
+            Mono<VerifiedIdentity> session = stream.session;
+            if (session != null && !shuttingDown && reason != Code.TOKEN_REVOKED) {
+                if (!stream.asking && System.nanoTime() - stream.askedAt >= SESSION_CHECK_NANOS) {
+                    // It rides out an outage for as long as its last token would have let it.
+                    askAgain(
+                            stream,
+                            session.onErrorResume(
+                                    failure -> reason == null && codeOf(failure).status() == 503,
+                                    outage -> Mono.justOrEmpty(caller)));
+                }
+            } else if (reason != null) {
                 stream.end.tryEmitValue(reason);
             } else if (caller != null && !stream.asking && caller.isDueAt(now)) {
-                askAgain(stream, caller);
+                // No one tells us when an opaque token is revoked.
+                askAgain(stream, verifyAgain.apply(caller));
             }
         }
     }
 
-    /** No one tells us when an opaque token is revoked. */
-    private void askAgain(Open stream, VerifiedIdentity caller) {
+    private void askAgain(Open stream, Mono<VerifiedIdentity> caller) {
         stream.asking = true;
-        verifyAgain
-                .apply(caller)
-                .publishOn(sweeper)
+        stream.askedAt = System.nanoTime();
+        caller.publishOn(sweeper)
                 .subscribe(
                         renewed -> {
                             stream.caller = renewed;
                             stream.asking = false;
                         },
-                        failure -> stream.end.tryEmitValue(
-                                failure instanceof Refusal refusal ? refusal.code() : Code.INTERNAL_ERROR));
+                        failure -> stream.end.tryEmitValue(codeOf(failure)));
+    }
+
+    private static Code codeOf(Throwable failure) {
+        return failure instanceof Refusal refusal ? refusal.code() : Code.INTERNAL_ERROR;
     }
 
     @Override

@@ -16,6 +16,7 @@ import org.springframework.util.StringUtils;
  * @param scopes all of these
  * @param claims each must have, or hold, one of its values; <code>{name}</code> stands for a variable of the route
  * @param resource what its tokens must be for, in place of their issuer's audiences
+ * @param login the issuer at which browsers log in
  * @param passesAuthorization whether the service gets the client's own {@code Authorization}, unless it holds a token
  */
 public record AccessRule(
@@ -25,11 +26,12 @@ public record AccessRule(
         List<String> scopes,
         Map<String, List<String>> claims,
         @Nullable Resource resource,
+        @Nullable String login,
         TokenCarriers carriers,
         boolean passesAuthorization) {
     /** A valid token of any issuer. */
     public static final AccessRule DEFAULT = new AccessRule(
-            Access.AUTHENTICATED, List.of(), List.of(), List.of(), Map.of(), null, TokenCarriers.NONE, false);
+            Access.AUTHENTICATED, List.of(), List.of(), List.of(), Map.of(), null, null, TokenCarriers.NONE, false);
 
     private static final Pattern VARIABLE = Pattern.compile("\\{([^{}]*)}");
 
@@ -45,7 +47,7 @@ public record AccessRule(
         List<String> pointless = switch (access) {
             case AUTHENTICATED -> List.of();
             case OPTIONAL -> List.of("roles", "scopes", "require");
-            case PUBLIC -> List.of("roles", "scopes", "require", "issuers", "resource");
+            case PUBLIC -> List.of("roles", "scopes", "require", "issuers", "resource", "login");
         };
         for (String key : pointless) {
             if (route.at(key).isSet()) {
@@ -69,19 +71,42 @@ public record AccessRule(
         if (access != Access.PUBLIC) {
             checkIntrospection(route.at("issuers"), issuers, configured);
         }
-        List<String> scopes = route.at("scopes").list().stream()
-                .flatMap(entry -> Arrays.stream(StringUtils.tokenizeToStringArray(entry, " ")))
-                .toList();
         return new AccessRule(
                 access,
                 issuers,
                 DistinguishedNames.warnIfSplit(
                         route.at("roles").key(), route.at("roles").list()),
-                scopes,
+                scopes(route.at("scopes")),
                 DistinguishedNames.requiredClaims(route.at("require")),
                 Resource.read(route.at("resource")),
+                login(route, issuers, configured),
                 TokenCarriers.read(route.at("token")),
                 passesAuthorization);
+    }
+
+    static List<String> scopes(Section section) {
+        return section.list().stream()
+                .flatMap(entry -> Arrays.stream(StringUtils.tokenizeToStringArray(entry, " ")))
+                .toList();
+    }
+
+    private static @Nullable String login(Section route, List<String> named, List<IssuerSettings> configured) {
+        Section section = route.at("login");
+        String name = section.text();
+        if (name == null) {
+            return null;
+        }
+        if (configured.stream().noneMatch(issuer -> issuer.name().equals(name) && issuer.login() != null)) {
+            throw section.wrong(
+                    "no issuer named " + name + " has login; add login.client-id and client-secret to that issuer");
+        }
+        if (!named.isEmpty() && !named.contains(name)) {
+            throw section.wrong("the route's issuers would refuse everyone who logs in; add " + name + " to them");
+        }
+        if (route.at("resource").isSet()) {
+            throw section.wrong("a route with resource takes only tokens for that resource; remove one of the two");
+        }
+        return name;
     }
 
     /** An opaque token does not say whose it is, and an issuer that is shown another's token could use it. */

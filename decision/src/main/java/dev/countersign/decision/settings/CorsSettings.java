@@ -18,10 +18,7 @@ public record CorsSettings(Set<String> origins, boolean credentials, String expo
         section.withKeys("allowed-origins", "allow-credentials", "exposed-headers");
         Set<String> origins = new HashSet<>();
         for (String written : section.at("allowed-origins").unlessEmpty().list()) {
-            // Browsers send an origin in lower case, with no slash and no default port.
-            String origin = written.toLowerCase(Locale.ROOT)
-                    .replaceFirst("/$", "")
-                    .replaceFirst("^(https://.*):443$|^(http://.*):80$", "$1$2");
+            String origin = asOrigin(written);
             if (!origin.matches("\\*|[a-z][a-z0-9+.-]*://[^/*\\s]+")) {
                 throw section.at("allowed-origins")
                         .wrong(written + " is not an origin such as https://app.example, or *");
@@ -39,6 +36,13 @@ public record CorsSettings(Set<String> origins, boolean credentials, String expo
                 Set.copyOf(origins),
                 credentials,
                 exposed.isEmpty() ? ALWAYS_EXPOSED : ALWAYS_EXPOSED + ", " + String.join(", ", exposed));
+    }
+
+    /** Browsers send an origin in lower case, with no slash and no default port. */
+    public static String asOrigin(String url) {
+        return url.toLowerCase(Locale.ROOT)
+                .replaceFirst("/$", "")
+                .replaceFirst("^(https://.*):443$|^(http://.*):80$", "$1$2");
     }
 
     public boolean allows(String origin) {

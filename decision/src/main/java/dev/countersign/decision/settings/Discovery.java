@@ -7,6 +7,7 @@ import dev.countersign.tokens.verify.Identifiers;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -47,8 +48,12 @@ public record Discovery(List<Place> places, boolean insecure) {
     }
 
     Mono<URI> endpoint(String member, KeyFetcher fetcher) {
+        return metadata(fetcher, metadata -> KeyFetcher.urlIn(metadata, member, insecure));
+    }
+
+    public <T> Mono<T> metadata(KeyFetcher fetcher, Function<Map<String, Object>, T> reader) {
         return places.stream()
-                .map(place -> fetcher.discover(member, place.issuer(), place.spellings(), insecure))
+                .map(place -> fetcher.discover(place.issuer(), place.spellings(), reader))
                 .reduce((first, next) -> first.onErrorResume(failure -> next))
                 .orElseThrow();
     }

@@ -36,6 +36,7 @@ public record IssuerSettings(
         boolean onlyForResources,
         Dpop dpop,
         @Nullable IntrospectionSettings introspection,
+        @Nullable LoginSettings login,
         @Nullable LogoutSettings logout,
         @Nullable FeedSettings feed) {
 
@@ -78,6 +79,7 @@ public record IssuerSettings(
                     "decryption-key-file",
                     "dpop",
                     "introspection",
+                    "login",
                     "back-channel-logout",
                     "revocations");
             if (!name.matches("[a-z0-9-]+")) {
@@ -91,10 +93,11 @@ public record IssuerSettings(
         return List.copyOf(issuers);
     }
 
-    /** An issuer with no audience of its own must be of use to some route with a resource. */
+    /** An issuer with no audience of its own must be of use for logins, or to some route with a resource. */
     static void checkAudiences(Section all, List<IssuerSettings> issuers, List<RouteSettings> routes) {
         for (IssuerSettings issuer : issuers) {
             if (issuer.onlyForResources()
+                    && issuer.login() == null
                     && routes.stream()
                             .map(RouteSettings::rule)
                             .noneMatch(rule -> rule.resource() != null
@@ -131,6 +134,7 @@ public record IssuerSettings(
                         decryption.key(),
                         () -> DecryptionKeys.fromFile(SmallFiles.read(Path.of(decryption.required()))))
                 : List.of();
+        LoginSettings login = LoginSettings.read(section, identifiers);
         return new IssuerSettings(
                 name,
                 mapping.subjectPrefix(),
@@ -153,7 +157,8 @@ public record IssuerSettings(
                         ? Dpop.OFF
                         : section.value("dpop").choice(Dpop.OFF),
                 IntrospectionSettings.read(section, identifiers),
-                LogoutSettings.read(section),
+                login,
+                LogoutSettings.read(section, login),
                 FeedSettings.read(section, skew));
     }
 

@@ -72,8 +72,9 @@ public record KeyOrigin(
         RemoteKeySource.Timing timing = new RemoteKeySource.Timing(refresh, usual.throttle(), maxAge);
         Function<KeyFetcher, Mono<KeySet>> fetch;
         Object source;
-        boolean needed =
-                issuer.at("jwks-uri").isSet() || !issuer.at("introspection").isSet();
+        boolean needed = issuer.at("jwks-uri").isSet()
+                || issuer.at("login").isSet()
+                || !issuer.at("introspection").isSet();
         if (issuer.at("jwks-uri").isSet()) {
             List<URI> replicas = urls(issuer.at("jwks-uri"), insecure);
             source = replicas;

@@ -1,6 +1,7 @@
 package dev.countersign.decision.settings;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -12,14 +13,19 @@ import org.jspecify.annotations.Nullable;
 public record LogoutSettings(
         List<String> clientIds, @Nullable Duration maxSilence) {
 
-    static @Nullable LogoutSettings read(Section issuer) {
+    /** The client of {@code login} is always among them. */
+    static @Nullable LogoutSettings read(Section issuer, @Nullable LoginSettings login) {
         Section section = issuer.at("back-channel-logout").withKeys("client-ids", "max-silence");
-        if (!section.isSet()) {
+        if (!section.isSet() && login == null) {
             return null;
         }
-        if (!section.at("client-ids").isSet()) {
+        List<String> clientIds = new ArrayList<>(section.at("client-ids").list());
+        if (login != null) {
+            clientIds.add(login.clientId());
+        }
+        if (clientIds.isEmpty()) {
             throw section.at("client-ids").wrong("it is missing; add the ids of the clients at which people log in");
         }
-        return new LogoutSettings(section.at("client-ids").list(), FeedSettings.maxSilence(section));
+        return new LogoutSettings(List.copyOf(clientIds), FeedSettings.maxSilence(section));
     }
 }

@@ -25,6 +25,7 @@ public final class MetadataRules {
         ConfigurableEnvironment environment = new AbstractEnvironment() {};
         environment.getPropertySources().addFirst(new MapPropertySource("metadata", flat));
         try {
+            LoginSettings.refuseInStarter(Section.root(environment).at("login"));
             Section rule = Section.root(environment)
                     .withKeys("audience", "access", "issuers", "roles", "scopes", "require", "resource");
             return RouteSettings.ruleOnly(

@@ -2,12 +2,14 @@ package dev.countersign.decision.settings;
 
 import dev.countersign.tokens.keys.KeyFileSigningKeys;
 import dev.countersign.tokens.keys.KeyRing;
+import dev.countersign.tokens.keys.Seal;
 import dev.countersign.tokens.keys.Secrets;
 import dev.countersign.tokens.keys.SigningKeys;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.stream.Stream;
 import org.springframework.core.env.ConfigurableEnvironment;
 
@@ -37,15 +39,33 @@ public final class OwnKeys {
             }
             return SettingsException.blaming(keyFile.key(), () -> new KeyFileSigningKeys(Path.of(keyFile.required())));
         }
-        Secrets values = secrets.isSet()
+        Secrets values = secrets(root);
+        Duration length = new Value(period).duration(Duration.ofHours(24), Duration.ofSeconds(1));
+        return SettingsException.blaming(
+                period.key(), () -> new KeyRing(values, PURPOSE, length, internal.lifetime(), clock));
+    }
+
+    /** For browser sessions. With keys from a file there is no secret of ours, and the clients' secrets stand in. */
+    public static Seal seal(ConfigurableEnvironment environment, Settings settings) {
+        Section root = Section.root(environment);
+        return root.at("internal").at("key-file").isSet()
+                ? Seal.ofTexts(settings.issuers().stream()
+                        .map(IssuerSettings::login)
+                        .filter(Objects::nonNull)
+                        .map(LoginSettings::clientSecret)
+                        .toList())
+                : Seal.of(secrets(root));
+    }
+
+    private static Secrets secrets(Section root) {
+        Section secrets = root.at("secrets");
+        Section secretFile = root.at("secret-file");
+        return secrets.isSet()
                 ? SettingsException.blaming(
                         secrets.key(),
                         () -> Secrets.fromBase64(secrets.list().stream()
                                 .flatMap(entry -> Arrays.stream(entry.split(",", -1)))
                                 .toList()))
                 : SettingsException.blaming(secretFile.key(), () -> Secrets.fromFile(Path.of(secretFile.required())));
-        Duration length = new Value(period).duration(Duration.ofHours(24), Duration.ofSeconds(1));
-        return SettingsException.blaming(
-                period.key(), () -> new KeyRing(values, PURPOSE, length, internal.lifetime(), clock));
     }
 }

@@ -30,6 +30,7 @@ final class RouteReader {
                 "scopes",
                 "require",
                 "resource",
+                "login",
                 "token",
                 "rate-limit",
                 "filters",

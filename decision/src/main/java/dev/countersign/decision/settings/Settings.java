@@ -76,6 +76,10 @@ public record Settings(
                 throw root.at("issuers").wrong("there is none, so no one could use " + route.key() + "; add an issuer");
             }
         }
+        String publicUrl = PublicUrls.origin(root.at("public-url"));
+        if (issuers.stream().anyMatch(issuer -> issuer.login() != null)) {
+            LoginSettings.checkPublicUrl(root.at("public-url"), publicUrl);
+        }
         return new Settings(
                 internal,
                 issuers,
@@ -84,7 +88,7 @@ public record Settings(
                 CorsSettings.read(root.at("cors")),
                 TrustedProxies.read(root),
                 limits,
-                PublicUrls.origin(root.at("public-url")),
+                publicUrl,
                 redis(root),
                 apis(root.at("docs").withKeys("apis").at("apis")),
                 checkPort,
@@ -112,6 +116,7 @@ public record Settings(
                 "public-url",
                 "redis");
         InternalSettings internal = InternalSettings.read(root.at("internal"));
+        root.at("issuers").named().values().forEach(issuer -> LoginSettings.refuseInStarter(issuer.at("login")));
         List<IssuerSettings> issuers = IssuerSettings.readAll(root.at("issuers"), internal, /* servicesAct= */ false);
         if (issuers.isEmpty()) {
             throw root.at("issuers").wrong("there is none, so no one could use a route; add an issuer");
@@ -133,6 +138,10 @@ public record Settings(
                 false,
                 false,
                 true);
+    }
+
+    public boolean hasLogin() {
+        return issuers.stream().anyMatch(issuer -> issuer.login() != null);
     }
 
     private static @Nullable URI redis(Section root) {

@@ -12,9 +12,11 @@ final class MemoryState implements SharedState {
 
     private final LocalBuckets buckets = new LocalBuckets();
     private final UsedProofs proofs = new UsedProofs();
+    private final Records records;
     private final Clock clock;
 
     MemoryState(Clock clock) {
+        this.records = new MemoryRecords(clock);
         this.clock = clock;
     }
 
@@ -49,6 +51,11 @@ final class MemoryState implements SharedState {
     @Override
     public Flux<Batch> follow(String journal) {
         return Flux.never();
+    }
+
+    @Override
+    public Records records() {
+        return records;
     }
 
     @Override

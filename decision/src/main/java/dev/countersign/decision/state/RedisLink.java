@@ -68,7 +68,7 @@ final class RedisLink implements AutoCloseable {
             open.checkNodes();
             probe.apply(open).timeout(PATIENCE).block();
             if (!reachable) {
-                log.info("Rate limits are shared through Redis, as are any DPoP proofs and logouts");
+                log.info("Rate limits are shared through Redis, as are any DPoP proofs, logouts and sessions");
             }
             reachable = true;
             complained = false;
@@ -87,7 +87,7 @@ final class RedisLink implements AutoCloseable {
         if (!complained) {
             complained = true;
             log.warn(
-                    "Redis is out of reach ({}); each gateway counts by itself meanwhile, and DPoP proofs get 503",
+                    "Redis is out of reach ({}); each gateway counts by itself meanwhile, and DPoP proofs and sessions get 503",
                     NestedExceptionUtils.getMostSpecificCause(failure).toString());
         }
     }

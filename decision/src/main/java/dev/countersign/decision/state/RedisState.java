@@ -113,11 +113,16 @@ final class RedisState implements SharedState {
         return RedisJournal.follow(connections, keyOf(journal));
     }
 
-    private static String keyOf(String journal) {
-        return "countersign:" + journal;
+    @Override
+    public Records records() {
+        return new RedisRecords(link);
     }
 
-    private static <T> Mono<T> outOfReach(String consequence) {
+    static String keyOf(String name) {
+        return "countersign:" + name;
+    }
+
+    static <T> Mono<T> outOfReach(String consequence) {
         return Mono.error(() -> Refusal.forNow(
                 Code.SERVICE_UNAVAILABLE,
                 consequence + ": Redis is out of reach. Try again shortly.",

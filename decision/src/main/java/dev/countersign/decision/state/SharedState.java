@@ -46,6 +46,9 @@ public interface SharedState extends AutoCloseable {
     /** The whole journal, then what is appended, with a batch at least every second or so. It fails when that stops. */
     Flux<Batch> follow(String journal);
 
+    /** Where browser sessions are kept. */
+    Records records();
+
     /**
      * Some entries of a journal.
      *

@@ -104,7 +104,7 @@ public final class ExplainCommand implements Callable<Integer> {
         Clock clock = Clock.systemUTC();
         try (Resources resources = new Resources()) {
             Explainer explainer = new Explainer(
-                    Policy.open(settings, Revocations.NONE, resources, UnaryOperator.identity(), clock), clock);
+                    Policy.open(settings, Revocations.NONE, null, resources, UnaryOperator.identity(), clock), clock);
             Explanation explanation = requireNonNull(explainer.explain(question).block());
             out.println(json ? explanation.asJson() : explanation.asText());
             if (explanation.accepted()

@@ -1,7 +1,7 @@
 package dev.countersign.gateway.forward;
 
+import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.observe.RefusalLog;
-import dev.countersign.decision.revoke.OpenStreams;
 import dev.countersign.gateway.http.ResponseHeaders;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -22,18 +22,18 @@ public final class Forwarding implements AutoCloseable {
     final ServerCodecConfigurer codecs = ServerCodecConfigurer.create();
     final ResponseHeaders responseHeaders;
     final RefusalLog refusals;
-    final OpenStreams streams;
+    final Snapshots snapshots;
     private final Set<Transfer> transfers = ConcurrentHashMap.newKeySet();
     private final Scheduler sweeper = Schedulers.newSingle("timeouts", true);
 
     public Forwarding(
-            UpstreamClients clients, ResponseHeaders responseHeaders, RefusalLog refusals, OpenStreams streams) {
+            UpstreamClients clients, ResponseHeaders responseHeaders, RefusalLog refusals, Snapshots snapshots) {
         // What filters hold is bounded before it reaches them: past their own limit they blame the client.
         codecs.defaultCodecs().maxInMemorySize(-1);
         this.clients = clients;
         this.responseHeaders = responseHeaders;
         this.refusals = refusals;
-        this.streams = streams;
+        this.snapshots = snapshots;
         sweeper.schedulePeriodically(this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
     }
 

@@ -43,7 +43,7 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
         HttpHeaders from = head.responseHeaders();
         HttpHeaders to = transfer.client().nettyResponse().responseHeaders();
 
-        UpstreamResponse.copyHeaders(from, to);
+        UpstreamResponse.copyHeaders(from, to, transfer.admitted().removals());
         if (to.contains(HttpHeaderNames.CONTENT_LENGTH)) {
             to.remove(HttpHeaderNames.TRANSFER_ENCODING);
         }

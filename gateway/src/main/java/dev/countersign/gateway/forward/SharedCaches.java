@@ -28,15 +28,16 @@ final class SharedCaches {
     }
 
     /** @param callerHidden whether there is a caller whose token was not in {@code Authorization} */
-    static void inform(HttpHeaders response, TokenCarriers carriers, boolean callerHidden) {
-        if (carriers.header() == null && carriers.cookie() == null && !callerHidden) {
+    static void inform(HttpHeaders response, TokenCarriers carriers, boolean takesSessions, boolean callerHidden) {
+        boolean takesCookies = takesSessions || carriers.cookie() != null;
+        if (carriers.header() == null && !takesCookies && !callerHidden) {
             return;
         }
         boolean varies = response.containsValue(HttpHeaderNames.VARY, HttpHeaderNames.AUTHORIZATION, true);
         if (varies) {
             // Or a caller would be served what was stored for an anonymous request.
             addToVary(response, carriers.header());
-            addToVary(response, carriers.cookie() == null ? null : "Cookie");
+            addToVary(response, takesCookies ? "Cookie" : null);
         }
         if (callerHidden) {
             keepPrivate(response, varies);

@@ -3,6 +3,7 @@ package dev.countersign.gateway.forward;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
+import dev.countersign.decision.settings.AccessRule;
 import dev.countersign.decision.settings.UpstreamSettings;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
@@ -111,10 +112,9 @@ final class Transfer {
         openedAt = System.nanoTime();
         responding = true;
         forwarding.responseHeaders.addDefaults(client, admitted.caller(), name -> !edited.inResponses(name));
+        AccessRule rule = admitted.route().rule();
         SharedCaches.inform(
-                client.nettyResponse().responseHeaders(),
-                admitted.route().rule().carriers(),
-                callerHidden);
+                client.nettyResponse().responseHeaders(), rule.carriers(), rule.login() != null, callerHidden);
     }
 
     Movement movement() {
@@ -129,7 +129,8 @@ final class Transfer {
         Sinks.One<Code> end = Sinks.one();
         stream = true;
         client.progress().becomeStream();
-        streamWatch.update(forwarding.streams.endOf(admitted.caller()).subscribe(reason -> {
+        String ipAddress = client.request().client().ipAddress();
+        streamWatch.update(forwarding.snapshots.endOf(admitted, ipAddress).subscribe(reason -> {
             movement.moved();
             stream = false;
             client.channel().eventLoop().execute(() -> end.tryEmitValue(reason));

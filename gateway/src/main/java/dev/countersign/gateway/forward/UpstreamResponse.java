@@ -1,5 +1,6 @@
 package dev.countersign.gateway.forward;
 
+import dev.countersign.decision.credential.Removals;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -12,7 +13,9 @@ import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.handler.codec.http2.HttpConversionUtil;
 import io.netty.util.AsciiString;
+import java.util.ArrayList;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -29,8 +32,13 @@ final class UpstreamResponse {
     }
 
     /** CORS is the gateway's alone, so the service's is left out. */
-    static void copyHeaders(HttpHeaders from, HttpHeaders to) {
+    static void copyHeaders(HttpHeaders from, HttpHeaders to, Removals removals) {
         HopByHop.removeNamedInConnection(from);
+        if (!removals.ownCookies().isEmpty() && from.contains(HttpHeaderNames.SET_COOKIE)) {
+            List<String> cookies = new ArrayList<>(from.getAll(HttpHeaderNames.SET_COOKIE));
+            cookies.removeIf(removals::setsOwnCookie);
+            from.set(HttpHeaderNames.SET_COOKIE, cookies);
+        }
         for (Iterator<Map.Entry<CharSequence, CharSequence>> all = from.iteratorCharSequence(); all.hasNext(); ) {
             Map.Entry<CharSequence, CharSequence> header = all.next();
             if (!HopByHop.is(header.getKey()) && !CORS.regionMatches(true, 0, header.getKey(), 0, CORS.length())) {
@@ -47,7 +55,7 @@ final class UpstreamResponse {
                 && client.isWritable()
                 && head.status().code() > 101) {
             HttpHeaders kept = new DefaultHttpHeaders();
-            copyHeaders(head.headers(), kept);
+            copyHeaders(head.headers(), kept, transfer.admitted().removals());
             Http2Headers headers =
                     new DefaultHttp2Headers().status(head.status().codeAsText());
             HttpConversionUtil.toHttp2Headers(kept.remove(HttpHeaderNames.CONTENT_LENGTH), headers);

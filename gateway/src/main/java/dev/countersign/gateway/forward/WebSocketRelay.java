@@ -81,7 +81,10 @@ final class WebSocketRelay {
                     if (subprotocol != null) {
                         spec.protocols(subprotocol);
                     }
-                    UpstreamResponse.copyHeaders(fromService, response.responseHeaders());
+                    UpstreamResponse.copyHeaders(
+                            fromService,
+                            response.responseHeaders(),
+                            transfer.admitted().removals());
                     response.status(HttpResponseStatus.SWITCHING_PROTOCOLS)
                             .responseHeaders()
                             .remove(HttpHeaderNames.SEC_WEBSOCKET_ACCEPT)

@@ -1,7 +1,9 @@
 package dev.countersign.gateway.http;
 
 import dev.countersign.decision.Decision;
+import dev.countersign.decision.login.Redirect;
 import dev.countersign.decision.observe.RefusalLog;
+import dev.countersign.decision.settings.RouteSettings;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Problem;
 import dev.countersign.tokens.problem.Refusal;
@@ -25,20 +27,31 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
                 return exchange.progress().unlessBodyBreaks(Mono.defer(() -> door.admit(exchange, admitted)));
             }
             return decision instanceof Decision.Refused refused
-                    ? refuse(exchange, refused, null, door)
+                    ? refuse(exchange, refused, null, door, null)
                     : allow(exchange, (Decision.Preflight) decision, door);
         });
-        return observed(exchange, work, latest, door);
+        return observed(exchange, work, latest, door, null);
     }
 
     /** For a response that needs no decision. A page that fails is refused as any request is. */
     public Mono<Void> serve(ClientExchange exchange, Function<ServerHttpResponse, Mono<Void>> page) {
+        return serve(exchange, page, null);
+    }
+
+    /** For a step of a login, whose failure is shown as a page with a link to {@code retry}. */
+    public Mono<Void> serve(
+            ClientExchange exchange, Function<ServerHttpResponse, Mono<Void>> page, @Nullable String retry) {
         headers.addTo(exchange, null);
-        return observed(exchange, Mono.defer(() -> page.apply(exchange.response())), new AtomicReference<>(), null);
+        return observed(
+                exchange, Mono.defer(() -> page.apply(exchange.response())), new AtomicReference<>(), null, retry);
     }
 
     private Mono<Void> observed(
-            ClientExchange exchange, Mono<Void> work, AtomicReference<@Nullable Decision> latest, @Nullable Door door) {
+            ClientExchange exchange,
+            Mono<Void> work,
+            AtomicReference<@Nullable Decision> latest,
+            @Nullable Door door,
+            @Nullable String retry) {
         Mono<Void> orRefusal = work.onErrorResume(failure -> {
             Decision sofar = latest.get();
             if (sofar instanceof Decision.Refused || !exchange.channel().isActive()) {
@@ -51,7 +64,7 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
                     sofar == null ? null : sofar.route(),
                     sofar == null ? null : sofar.caller());
             latest.set(refused);
-            return refuse(exchange, refused, failure, door);
+            return refuse(exchange, refused, failure, door, retry);
         });
         return observers.observe(
                 exchange, door == null ? Door.MAIN : door.port(), committed(exchange, orRefusal), latest::get);
@@ -74,7 +87,11 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
     }
 
     private Mono<Void> refuse(
-            ClientExchange exchange, Decision.Refused refused, @Nullable Throwable cause, @Nullable Door door) {
+            ClientExchange exchange,
+            Decision.Refused refused,
+            @Nullable Throwable cause,
+            @Nullable Door door,
+            @Nullable String retry) {
         log.write(refused, exchange.requestId(), exchange.request().client(), cause);
         ServerHttpResponse response = exchange.response();
         if (response.isCommitted() || exchange.nettyResponse().hasSentHeaders()) {
@@ -91,7 +108,19 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
         if (Grpc.isCall(exchange)) {
             return Grpc.refuse(problem, response);
         }
-        Mono<Void> body = Problems.write(problem, response);
+        Redirect login = refused.login();
+        RouteSettings route = refused.route();
+        Mono<Void> body;
+        if (login != null) {
+            body = BrowserResponses.redirect(HttpStatus.FOUND, login, response);
+        } else if (retry != null
+                || (route != null
+                        && route.rule().login() != null
+                        && exchange.request().isNavigation())) {
+            body = BrowserResponses.refusal(problem, retry, response);
+        } else {
+            body = Problems.write(problem, response);
+        }
         if (door != null) {
             door.amend(response, problem);
         }

@@ -2,6 +2,7 @@ package dev.countersign.gateway.observe;
 
 import dev.countersign.decision.Policy;
 import dev.countersign.decision.credential.Issuers;
+import dev.countersign.decision.login.BrowserLogin;
 import dev.countersign.decision.revoke.Revocations;
 import dev.countersign.decision.state.SharedState;
 import java.time.Duration;
@@ -35,6 +36,14 @@ final class Dependencies {
         return worstOf(
                 issuers.introspected(),
                 calls -> part(calls.failure() == null ? Status.UP : DEGRADED, null, calls.failure()));
+    }
+
+    /** Likewise. */
+    static Health login(@Nullable BrowserLogin login) {
+        return worstOf(login == null ? Map.of() : login.issuers(), issuer -> {
+            String failure = issuer.client().failure();
+            return part(failure == null ? Status.UP : DEGRADED, null, failure);
+        });
     }
 
     static Health revocations(Revocations revocations) {

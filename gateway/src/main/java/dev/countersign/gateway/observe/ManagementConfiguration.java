@@ -38,6 +38,11 @@ public class ManagementConfiguration {
     }
 
     @Bean
+    HealthIndicator loginHealthIndicator(Snapshots snapshots) {
+        return () -> Dependencies.login(snapshots.current().policy().login());
+    }
+
+    @Bean
     HealthIndicator introspectionHealthIndicator(Snapshots snapshots) {
         return () -> Dependencies.introspection(snapshots.current().policy().issuers());
     }

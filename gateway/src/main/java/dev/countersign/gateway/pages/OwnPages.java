@@ -45,6 +45,7 @@ public final class OwnPages {
         String path = request.path();
         return ServiceTokens.isServedAt(path, settings)
                 || policy.logoutEndpoint().serves(path)
+                || (settings.hasLogin() && LoginEndpoints.serves(path))
                 || policy.protectedResources().metadataFor(request) != null
                 || (reads(request)
                         && (path.equals(OwnKeys.PUBLISHED_AT)

@@ -4,6 +4,7 @@ import dev.countersign.decision.Decider;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Snapshot;
 import dev.countersign.decision.exchange.ServiceTokens;
+import dev.countersign.decision.login.BrowserLogin;
 import dev.countersign.decision.request.Form;
 import dev.countersign.decision.resource.Metadata;
 import dev.countersign.decision.revoke.LogoutEndpoint;
@@ -14,6 +15,7 @@ import dev.countersign.gateway.forward.MaxForwards;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Door;
 import dev.countersign.gateway.http.Outcomes;
+import dev.countersign.gateway.pages.LoginEndpoints;
 import dev.countersign.gateway.pages.OwnPages;
 import dev.countersign.gateway.pages.Page;
 import dev.countersign.gateway.token.TokenEndpoint;
@@ -42,6 +44,10 @@ public record Proxy(Snapshot snapshot, OwnPages pages, TokenEndpoint tokens, For
             response.getHeaders().setCacheControl("no-store");
             Mono<Form> form = exchange.form(snapshot.settings().limits());
             return outcomes.serve(exchange, done -> logouts.accept(path, form).then(Mono.defer(done::setComplete)));
+        }
+        BrowserLogin login = snapshot.policy().login();
+        if (login != null && LoginEndpoints.serves(path)) {
+            return new LoginEndpoints(login, outcomes).handle(exchange);
         }
         Metadata metadata = snapshot.policy().protectedResources().metadataFor(exchange.request());
         if (metadata != null) {

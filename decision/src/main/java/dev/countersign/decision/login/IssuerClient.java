@@ -1,0 +1,270 @@
+package dev.countersign.decision.login;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.nimbusds.jwt.JWTParser;
+import com.nimbusds.oauth2.sdk.AuthorizationCode;
+import com.nimbusds.oauth2.sdk.AuthorizationCodeGrant;
+import com.nimbusds.oauth2.sdk.AuthorizationGrant;
+import com.nimbusds.oauth2.sdk.ErrorObject;
+import com.nimbusds.oauth2.sdk.RefreshTokenGrant;
+import com.nimbusds.oauth2.sdk.ResponseType;
+import com.nimbusds.oauth2.sdk.Scope;
+import com.nimbusds.oauth2.sdk.TokenRequest;
+import com.nimbusds.oauth2.sdk.TokenRevocationRequest;
+import com.nimbusds.oauth2.sdk.auth.ClientAuthentication;
+import com.nimbusds.oauth2.sdk.auth.ClientSecretBasic;
+import com.nimbusds.oauth2.sdk.auth.ClientSecretPost;
+import com.nimbusds.oauth2.sdk.auth.Secret;
+import com.nimbusds.oauth2.sdk.http.HTTPRequest;
+import com.nimbusds.oauth2.sdk.http.HTTPResponse;
+import com.nimbusds.oauth2.sdk.id.ClientID;
+import com.nimbusds.oauth2.sdk.id.State;
+import com.nimbusds.oauth2.sdk.pkce.CodeChallengeMethod;
+import com.nimbusds.oauth2.sdk.pkce.CodeVerifier;
+import com.nimbusds.oauth2.sdk.token.RefreshToken;
+import com.nimbusds.openid.connect.sdk.AuthenticationRequest;
+import com.nimbusds.openid.connect.sdk.LogoutRequest;
+import com.nimbusds.openid.connect.sdk.Nonce;
+import com.nimbusds.openid.connect.sdk.OIDCTokenResponse;
+import com.nimbusds.openid.connect.sdk.token.OIDCTokens;
+import dev.countersign.decision.request.OAuthCalls;
+import dev.countersign.decision.settings.Discovery;
+import dev.countersign.decision.settings.Limits;
+import dev.countersign.decision.settings.LoginSettings;
+import dev.countersign.tokens.Durations;
+import dev.countersign.tokens.Json;
+import dev.countersign.tokens.keys.BoundedBodies;
+import dev.countersign.tokens.keys.KeyFetcher;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import java.io.IOException;
+import java.net.URI;
+import java.text.ParseException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.netty.http.client.HttpClient;
+import reactor.netty.resources.ConnectionProvider;
+
+/** The gateway as one issuer's confidential client. A call fails with an {@link IssuerError}, or else with a 503. */
+public final class IssuerClient implements AutoCloseable {
+    private static final Logger log = LoggerFactory.getLogger(IssuerClient.class);
+    private static final Duration DISCOVERED_FOR = Duration.ofMinutes(5);
+    private static final Duration UNLESS_IT_SAYS = Duration.ofMinutes(5);
+    private static final int CALLS_AT_ONCE = 32;
+    private static final int MAX_WAITING = 1024;
+
+    private final String issuer;
+    private final LoginSettings settings;
+    private final Limits limits;
+    private final Clock clock;
+    private final Mono<Endpoints> endpoints;
+    private final HttpClient forLogins;
+    private final HttpClient forSessions;
+
+    private volatile @Nullable Endpoints lastFound;
+    private volatile @Nullable String failure;
+
+    public IssuerClient(
+            String issuer,
+            LoginSettings settings,
+            Limits limits,
+            KeyFetcher fetcher,
+            UnaryOperator<HttpClient> toIssuers,
+            Clock clock) {
+        this.issuer = issuer;
+        this.settings = settings;
+        this.limits = limits;
+        this.clock = clock;
+        Discovery discovery = settings.discovery();
+        this.endpoints = discovery
+                .metadata(fetcher, metadata -> Endpoints.read(metadata, discovery.insecure()))
+                .doOnNext(found -> {
+                    failure = lastFound == null ? null : failure;
+                    lastFound = found;
+                })
+                .onErrorResume(
+                        outage -> Mono.justOrEmpty(lastFound).switchIfEmpty(Mono.error(() -> unavailable(outage))))
+                .cache(found -> DISCOVERED_FOR, outage -> Duration.ofSeconds(1), () -> Duration.ZERO);
+        // Two queues, or made-up codes could crowd out refreshes.
+        this.forLogins = toIssuers.apply(bounded("logins")).proxyWithSystemProperties();
+        this.forSessions = toIssuers.apply(bounded("sessions")).proxyWithSystemProperties();
+    }
+
+    /** No connection is kept: a code or refresh token must not be sent twice, so it must not meet one that is closing. */
+    private static HttpClient bounded(String name) {
+        return HttpClient.create(ConnectionProvider.builder(name)
+                        .maxConnections(CALLS_AT_ONCE)
+                        .pendingAcquireMaxCount(MAX_WAITING)
+                        .build())
+                .keepAlive(false)
+                .disableRetry(true);
+    }
+
+    /** Why the last call failed, if it did. For operators: it names URLs. */
+    public @Nullable String failure() {
+        return failure;
+    }
+
+    Mono<Endpoints> endpoints() {
+        return endpoints;
+    }
+
+    Mono<URI> loginUrl(URI callback, String state, PendingLogin login) {
+        return endpoints.map(at -> new AuthenticationRequest.Builder(
+                        ResponseType.CODE, Scope.parse(settings.scopes()), new ClientID(settings.clientId()), callback)
+                .endpointURI(at.authorization())
+                .state(new State(state))
+                .nonce(new Nonce(login.nonce()))
+                .codeChallenge(new CodeVerifier(login.verifier()), CodeChallengeMethod.S256)
+                .build()
+                .toURI());
+    }
+
+    Mono<Session.Tokens> redeem(String code, URI callback, PendingLogin login) {
+        AuthorizationGrant grant =
+                new AuthorizationCodeGrant(new AuthorizationCode(code), callback, new CodeVerifier(login.verifier()));
+        return ask(forLogins, grant, null, limits.keyFetchTimeout());
+    }
+
+    Mono<Session.Tokens> refresh(Session.Tokens old, Duration timeout) {
+        return ask(forSessions, new RefreshTokenGrant(new RefreshToken(requireNonNull(old.refresh()))), old, timeout);
+    }
+
+    private Mono<Session.Tokens> ask(
+            HttpClient client, AuthorizationGrant grant, Session.@Nullable Tokens old, Duration timeout) {
+        return endpoints
+                .flatMap(at -> send(client, new TokenRequest(at.token(), secret(at), grant, null).toHTTPRequest())
+                        .map(response -> tokensIn(response, old)))
+                .timeout(timeout, Mono.error(() -> new IOException("no response within " + Durations.inWords(timeout))))
+                .doOnNext(tokens -> failure = null)
+                .onErrorMap(
+                        cause -> cause instanceof IssuerError || cause instanceof Refusal ? cause : unavailable(cause));
+    }
+
+    private Session.Tokens tokensIn(HTTPResponse response, Session.@Nullable Tokens old) {
+        int status = response.getStatusCode();
+        if (status != 200) {
+            ErrorObject error = ErrorObject.parse(response);
+            throw error.getCode() != null && (status == 400 || status == 401 || status == 403)
+                    ? new IssuerError(error.getCode(), error.getDescription(), status)
+                    : new IllegalArgumentException("the token endpoint's response has status " + status);
+        }
+        OIDCTokens tokens;
+        try {
+            tokens = OIDCTokenResponse.parse(response).getOIDCTokens();
+        } catch (com.nimbusds.oauth2.sdk.ParseException malformed) {
+            // Not its message, which may quote a token.
+            throw new IllegalArgumentException("the token endpoint's response is not one of OpenID Connect");
+        }
+        String id = tokens.getIDTokenString() != null ? tokens.getIDTokenString() : old == null ? null : old.id();
+        if (id == null) {
+            throw new Refusal(
+                    Code.LOGIN_FAILED,
+                    "The issuer " + issuer + " sent no ID token. Allow the client the scope openid.");
+        }
+        long now = clock.millis();
+        long seconds = Math.min(
+                tokens.getAccessToken().getLifetime(), settings.maxLifetime().toSeconds());
+        return new Session.Tokens(
+                id,
+                old != null && id.equals(old.id()),
+                settings.identityFrom() == LoginSettings.IdentityFrom.ACCESS_TOKEN
+                        ? tokens.getAccessToken().getValue()
+                        : null,
+                tokens.getRefreshToken() != null
+                        ? tokens.getRefreshToken().getValue()
+                        : old == null ? null : old.refresh(),
+                now,
+                now + (seconds > 0 ? seconds * 1000 : UNLESS_IT_SAYS.toMillis()));
+    }
+
+    /** Where a browser ends its session at the issuer; empty if the issuer has no such page. */
+    Mono<URI> logoutUrl(URI back, Session.@Nullable Tokens tokens) {
+        return endpoints
+                .mapNotNull(Endpoints::endSession)
+                .map(url -> logout(url, settings.idTokenHint() ? tokens : null, back)
+                        .toURI());
+    }
+
+    /** Ends what can be ended without the browser. It never fails: the session is gone here in any case. */
+    Mono<Void> endSession(Session.Tokens tokens) {
+        return endpoints
+                .flatMapMany(at -> Flux.concatDelayError(
+                        Mono.justOrEmpty(at.endSession())
+                                .flatMap(url -> send(
+                                        forSessions, logout(url, tokens, null).toHTTPRequest())),
+                        at.revocation() == null || tokens.refresh() == null
+                                ? Mono.empty()
+                                : send(
+                                        forSessions,
+                                        new TokenRevocationRequest(
+                                                        at.revocation(), secret(at), new RefreshToken(tokens.refresh()))
+                                                .toHTTPRequest())))
+                .then()
+                .timeout(limits.keyFetchTimeout())
+                .doOnError(cause ->
+                        log.warn("Could not tell issuer {} of a logout: {}", issuer, Json.quote(cause.getMessage())))
+                .onErrorComplete();
+    }
+
+    private LogoutRequest logout(URI url, Session.@Nullable Tokens hint, @Nullable URI back) {
+        try {
+            return new LogoutRequest(
+                    url,
+                    hint == null ? null : JWTParser.parse(hint.id()),
+                    null,
+                    new ClientID(settings.clientId()),
+                    back,
+                    null,
+                    null);
+        } catch (ParseException impossible) {
+            throw new IllegalStateException("The ID token was parsed when it came", impossible);
+        }
+    }
+
+    private ClientAuthentication secret(Endpoints at) {
+        ClientID id = new ClientID(settings.clientId());
+        Secret secret = new Secret(settings.clientSecret());
+        return at.secretInForm() ? new ClientSecretPost(id, secret) : new ClientSecretBasic(id, secret);
+    }
+
+    private Mono<HTTPResponse> send(HttpClient client, HTTPRequest message) {
+        return OAuthCalls.send(
+                client,
+                message,
+                (head, body) -> BoundedBodies.read(body, limits.keySetSize()).map(content -> {
+                    HTTPResponse response = new HTTPResponse(head.status().code());
+                    response.setHeader("Content-Type", "application/json");
+                    response.setBody(content.toString(UTF_8));
+                    return response;
+                }));
+    }
+
+    Refusal unavailable(Throwable cause) {
+        String reason = String.valueOf(cause.getMessage());
+        if (failure == null) {
+            log.warn("Cannot log in or refresh at issuer {}: {}", issuer, Json.ascii(reason));
+        }
+        failure = reason;
+        return unavailable();
+    }
+
+    Refusal unavailable() {
+        return Refusal.forNow(
+                Code.ISSUER_UNAVAILABLE,
+                "The issuer " + issuer + " is out of reach, or does not respond as it should. Try again shortly.",
+                Duration.ofSeconds(1));
+    }
+
+    /** It keeps no connection, and a refresh that is under way must come to its end. */
+    @Override
+    public void close() {}
+}
