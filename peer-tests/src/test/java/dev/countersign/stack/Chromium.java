@@ -1,6 +1,7 @@
 package dev.countersign.stack;
 
 import com.microsoft.playwright.Browser;
+import com.microsoft.playwright.BrowserContext;
 import com.microsoft.playwright.BrowserType;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.Playwright;
@@ -38,10 +39,16 @@ final class Chromium implements AutoCloseable {
                 .orElseThrow(() -> new AssertionError("There is no chromium on the PATH."));
     }
 
-    Page open(URI address) {
+    /** With cookies of its own, which its tabs share. */
+    BrowserContext window() {
         PlaywrightAssertions.setDefaultAssertionTimeout(PATIENCE_MILLIS);
-        Page page = browser.newPage(new Browser.NewPageOptions().setViewportSize(1100, 800));
-        page.setDefaultTimeout(PATIENCE_MILLIS);
+        BrowserContext window = browser.newContext(new Browser.NewContextOptions().setViewportSize(1100, 800));
+        window.setDefaultTimeout(PATIENCE_MILLIS);
+        return window;
+    }
+
+    Page open(URI address) {
+        Page page = window().newPage();
         String origin = address.resolve("/").toString();
         page.route(url -> !url.startsWith(origin), foreign -> {
             faults.add("asked for " + foreign.request().url());

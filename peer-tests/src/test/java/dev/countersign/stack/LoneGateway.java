@@ -23,8 +23,8 @@ record LoneGateway(Peer process, URI uri, URI management) implements AutoCloseab
                         "--server.port=" + port,
                         "--management.server.port=" + (port + 1))
                 .directory(folder.toFile());
-        command.environment().putAll(environment);
         command.environment().put("COUNTERSIGN_SECRET", Base64.getEncoder().encodeToString(secret));
+        command.environment().putAll(environment);
         URI management = loopback(port + 1);
         Peer process =
                 Peer.start("gateway", folder, command, Peer.answers(management.resolve("/actuator/health/readiness")));

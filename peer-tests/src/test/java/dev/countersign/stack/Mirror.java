@@ -7,11 +7,12 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
+import java.nio.file.Files;
 import java.util.Base64;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
 
-/** An upstream that answers with the token that it was sent. At /events it has a stream that it never ends. */
+/** An upstream that answers with the token that it was sent. It has the example page at /shop, and an endless stream at /events. */
 final class Mirror implements AutoCloseable {
     private final HttpServer server;
 
@@ -32,6 +33,14 @@ final class Mirror implements AutoCloseable {
             exchange.sendResponseHeaders(200, 0);
             exchange.getResponseBody().write("data: open\n\n".getBytes(UTF_8));
             exchange.getResponseBody().flush();
+        });
+        byte[] page = Files.readAllBytes(Project.file("examples/web-login/index.html"));
+        server.createContext("/shop", exchange -> {
+            exchange.getResponseHeaders().set("Content-Type", "text/html");
+            exchange.sendResponseHeaders(200, page.length);
+            try (var body = exchange.getResponseBody()) {
+                body.write(page);
+            }
         });
         server.start();
     }
