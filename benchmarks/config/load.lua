@@ -1,5 +1,5 @@
 -- For wrk with one thread: sends each request with the next token of a file, and checks every answer's status.
--- A line of the file is a bearer token, or a bound token, a space and its DPoP proof.
+-- A line of the file is a bearer token; a bound token, a space and its DPoP proof; or a cookie, which starts with "_".
 -- Arguments: file, first byte, "again" or "once" (what to do at the file's end), status (2xx or 401), method, body.
 local thread, file, again, lowest, highest, head, tail
 
@@ -14,8 +14,8 @@ function init(args)
   lowest = tonumber((args[4]:gsub("x", "0")))
   highest = tonumber((args[4]:gsub("x", "9")))
   local body = args[6] ~= "" and args[6] or nil
-  local headers = { Authorization = "\1", ["Content-Type"] = body and "application/json" }
-  head, tail = wrk.format(args[5], nil, headers, body):match("^(.*)\1(.*)$")
+  local headers = { ["\1"] = "", ["Content-Type"] = body and "application/json" }
+  head, tail = wrk.format(args[5], nil, headers, body):match("^(.*)\1: (.*)$")
   sent, wrong, lastWrong, ranOut = 0, 0, 0, 0
 end
 
@@ -27,11 +27,14 @@ function request()
     token = file:read("*l")
   end
   sent = sent + 1
+  if token:byte() == 95 then
+    return head .. "Cookie: " .. token .. tail
+  end
   local space = token:find(" ", 1, true)
   if space then
-    return head .. "DPoP " .. token:sub(1, space - 1) .. "\r\nDPoP:" .. token:sub(space) .. tail
+    return head .. "Authorization: DPoP " .. token:sub(1, space - 1) .. "\r\nDPoP:" .. token:sub(space) .. tail
   end
-  return head .. "Bearer " .. token .. tail
+  return head .. "Authorization: Bearer " .. token .. tail
 end
 
 function response(status)

@@ -13,6 +13,9 @@ enum Contender {
     NO_PROOFS("Bearer tokens"),
     PROOFS_IN_MEMORY("DPoP, used proofs in memory"),
     PROOFS_IN_REDIS("DPoP, used proofs in Redis"),
+    NO_SESSIONS("Bearer tokens"),
+    SESSIONS_IN_MEMORY("Sessions in memory"),
+    SESSIONS_IN_REDIS("Sessions in Redis"),
     LOGOUT_RECEIVER("The gateway that is sent the logouts"),
     LOGOUT_FOLLOWER("The gateway that learns of them through Redis");
 
@@ -31,6 +34,6 @@ enum Contender {
     }
 
     boolean needsRedis() {
-        return this == PROOFS_IN_REDIS || takesLogouts();
+        return this == PROOFS_IN_REDIS || this == SESSIONS_IN_REDIS || takesLogouts();
     }
 }

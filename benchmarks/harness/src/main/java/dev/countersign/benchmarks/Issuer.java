@@ -82,6 +82,11 @@ final class Issuer {
         return claims(number).claim("iat", Instant.now().getEpochSecond()).compact();
     }
 
+    /** What the gateway gets for a browser's login. */
+    String id(long number, String issuer, String nonce) {
+        return claims(number).issuer(issuer).claim("aud", "web").claim("nonce", nonce).claim("iat", Instant.now().getEpochSecond()).compact();
+    }
+
     /** The logout token that ends the session of the tokens with this number. */
     String logout(long number) {
         long now = Instant.now().getEpochSecond();

@@ -52,7 +52,7 @@ final class Lab implements AutoCloseable {
         List<String> nginx = List.of("nginx", "-e", "stderr", "-p", FOLDER.toString(), "-c", "nginx.conf");
         upstream = Peer.start(
                 "nginx", FOLDER, new ProcessBuilder(Cores.LOAD.running(nginx)), Peer.answers(loopback(upstreamPort)));
-        standIn = new StandIn(Issuer.keySet(rsa, ec));
+        standIn = new StandIn(Issuer.keySet(rsa, ec), rsa);
     }
 
     Running get(Contender contender) {
@@ -129,6 +129,7 @@ final class Lab implements AutoCloseable {
             case COUNTERSIGN -> gateway("gateway.yml");
             case EXCHANGING -> gateway("gateway.yml", "hop.yml");
             case NO_PROOFS, PROOFS_IN_MEMORY, PROOFS_IN_REDIS -> gateway("gateway.yml", "dpop.yml");
+            case NO_SESSIONS, SESSIONS_IN_MEMORY, SESSIONS_IN_REDIS -> gateway("gateway.yml", "login.yml");
             case LOGOUT_RECEIVER, LOGOUT_FOLLOWER -> gateway("gateway.yml", "logout.yml");
         };
     }

@@ -15,6 +15,7 @@ enum Scenario {
     SERVICE,
     HOP,
     DPOP,
+    SESSIONS,
     LOGOUT,
     STARTUP,
     STREAMS,
@@ -36,6 +37,7 @@ enum Scenario {
             case SERVICE -> Throughput.service(lab);
             case HOP -> FurtherHop.run(lab);
             case DPOP -> Dpop.run(lab);
+            case SESSIONS -> Sessions.run(lab);
             case LOGOUT -> Logouts.run(lab);
             case STARTUP -> Startup.run(lab);
             case STREAMS -> IdleStreams.run(lab);

@@ -1,5 +1,10 @@
 package dev.countersign.benchmarks;
 
+import dev.countersign.tokens.Json;
+import java.util.Map;
+import io.netty.handler.codec.http.QueryStringDecoder;
+import static java.util.Objects.requireNonNull;
+
 import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
@@ -11,12 +16,12 @@ import reactor.core.publisher.Sinks;
 import reactor.netty.DisposableServer;
 import reactor.netty.http.server.HttpServer;
 
-/** Serves what a gateway needs besides its upstream: keys, a revocation feed, and event streams that stay silent. */
+/** Serves what a gateway needs besides its upstream: keys, a revocation feed, logins, and event streams that stay silent. */
 final class StandIn implements AutoCloseable {
     private final Sinks.One<String> lastEvent = Sinks.one();
     private final DisposableServer server;
 
-    StandIn(byte[] keySet) {
+    StandIn(byte[] keySet, Issuer issuer) {
         server = HttpServer.create()
                 .host("127.0.0.1")
                 .port(0)
@@ -25,6 +30,8 @@ final class StandIn implements AutoCloseable {
                         response.header("Content-Type", "application/json").sendByteArray(Mono.just(keySet));
                     case "revocations" ->
                         response.header("Content-Type", "application/x-ndjson").sendString(feed());
+                    case ".well-known/openid-configuration" -> response.sendByteArray(Mono.just(metadata()));
+                    case "token" -> response.sendByteArray(request.receive().aggregate().asString().map(form -> tokens(form, issuer)));
                     case "events" ->
                         response.sse().sendString(Flux.concat(Mono.just("data: first\n\n"), lastEvent.asMono()));
                     default -> response.sendNotFound();
@@ -39,6 +46,26 @@ final class StandIn implements AutoCloseable {
     /** Sends one more event on every stream. */
     void wakeStreams() {
         lastEvent.tryEmitValue("data: last\n\n").orThrow();
+    }
+
+    private byte[] metadata() {
+        return Json.write(Map.of(
+                "issuer", uri().toString(), "jwks_uri", uri() + "/keys", "authorization_endpoint", uri() + "/login", "token_endpoint", uri() + "/token"));
+    }
+
+    /** A code is a user's number, a dot and the nonce. The refresh token has the size of Keycloak's. */
+    private byte[] tokens(String form, Issuer issuer) {
+        String[] code = parameter("?" + form, "code").split("\\.", 2);
+        return Json.write(Map.of(
+                "token_type", "Bearer",
+                "expires_in", 3600,
+                "access_token", "unused",
+                "refresh_token", "r".repeat(700),
+                "id_token", issuer.id(Long.parseLong(code[0]), uri().toString(), code[1])));
+    }
+
+    static String parameter(String url, String name) {
+        return requireNonNull(new QueryStringDecoder(url).parameters().get(name)).get(0);
     }
 
     private static Flux<String> feed() {
