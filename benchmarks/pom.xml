@@ -18,6 +18,7 @@
     <module>..</module>
     <module>stock-gateway</module>
     <module>stock-service</module>
+    <module>starter-gateway</module>
     <module>starter-service</module>
     <module>harness</module>
   </modules>

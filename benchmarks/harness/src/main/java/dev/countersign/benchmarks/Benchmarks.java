@@ -5,7 +5,9 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -14,9 +16,7 @@ import picocli.CommandLine.Parameters;
 /** The command line. Tables go to standard output, as Markdown; progress goes to standard error. */
 @Command(name = "benchmarks/run", showDefaultValues = true, sortOptions = false)
 public final class Benchmarks implements Callable<Integer> {
-    @Parameters(
-            paramLabel = "SCENARIO",
-            description = "Any of: ${COMPLETION-CANDIDATES}. By default all but the last two.")
+    @Parameters(paramLabel = "SCENARIO", description = "Any of: ${COMPLETION-CANDIDATES}. By default all.")
     private List<Scenario> scenarios = new ArrayList<>();
 
     @Option(names = "--rounds", description = "Interleaved rounds.")
@@ -46,6 +46,7 @@ public final class Benchmarks implements Callable<Integer> {
     private boolean help;
 
     public static void main(String[] arguments) {
+        Locale.setDefault(Locale.ROOT);
         System.exit(new CommandLine(new Benchmarks())
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .execute(arguments));
@@ -61,14 +62,14 @@ public final class Benchmarks implements Callable<Integer> {
         try (Lab lab = new Lab(method)) {
             System.out.printf("%s%n%s%n", Machine.describe(), method.describe());
             int status = 0;
-            for (Scenario scenario : scenarios.isEmpty() ? Scenario.DEFAULT : EnumSet.copyOf(scenarios)) {
+            for (Scenario scenario : scenarios.isEmpty() ? EnumSet.allOf(Scenario.class) : EnumSet.copyOf(scenarios)) {
                 try {
                     CpuTicks before = CpuTicks.now();
                     scenario.run(lab);
                     Report.line(
                             "%nThe host withheld %.0f%% of the CPU time.",
                             CpuTicks.now().percentStolenSince(before));
-                } catch (Failure | StackFailure failure) {
+                } catch (Failure | StackFailure | CompletionException failure) {
                     // The other scenarios are still worth their minutes.
                     status = failed("The scenario " + scenario, failure);
                     lab.stopContenders();

@@ -1,5 +1,6 @@
 package dev.countersign.benchmarks;
 
+import dev.countersign.benchmarks.Machine.Cores;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -26,6 +27,8 @@ final class Comparison {
         List<Contender> order = new ArrayList<>(List.of(contenders));
         for (int number = 1; number <= lab.method.rounds(); number++) {
             for (Contender contender : order) {
+                (contender == Contender.TWO_CORES ? Cores.BOTH : Cores.PROXY)
+                        .pin(lab.get(contender).process.pid());
                 Round round = work.on(lab.get(contender), lab.method.seconds());
                 lab.get(contender).settle();
                 of(contender).add(round);
@@ -42,13 +45,13 @@ final class Comparison {
 
     /** The median of the rounds' ratios to the baseline. */
     double ratio(Contender contender, ToDoubleFunction<Round> figure) {
-        return Report.median(ratios(contender, figure));
+        return Report.median(ratios(contender, baseline, figure));
     }
 
-    private DoubleStream ratios(Contender contender, ToDoubleFunction<Round> figure) {
+    private DoubleStream ratios(Contender contender, Contender other, ToDoubleFunction<Round> figure) {
         return IntStream.range(0, of(baseline).size())
                 .mapToDouble(round -> figure.applyAsDouble(of(contender).get(round))
-                        / figure.applyAsDouble(of(baseline).get(round)));
+                        / figure.applyAsDouble(of(other).get(round)));
     }
 
     void print(String title) {
@@ -59,15 +62,21 @@ final class Comparison {
         Report.heading(title);
         Report.table("Program", "Ratio to " + baselineName + " (range)");
         rounds.forEach((contender, own) -> {
-            var range = ratios(contender, Round::rate).summaryStatistics();
-            String ratio =
-                    Report.text("%.2f (%.2f to %.2f)", ratio(contender, Round::rate), range.getMin(), range.getMax());
-            Report.row(contender.label, own, contender == baseline ? "1" : ratio);
+            Report.row(contender.label, own, contender == baseline ? "1" : inWords(contender, baseline));
         });
     }
 
-    void target(Contender contender, double times) {
-        double ratio = ratio(contender, Round::rate);
-        Report.target(Report.text("%.1f times stock", times), ratio >= times, Report.text("%.2f", ratio));
+    private String inWords(Contender contender, Contender other) {
+        var range = ratios(contender, other, Round::rate).summaryStatistics();
+        return Report.text(
+                "%.2f (%.2f to %.2f)",
+                Report.median(ratios(contender, other, Round::rate)), range.getMin(), range.getMax());
+    }
+
+    void target(Contender contender, Contender other, double times) {
+        Report.target(
+                Report.text("%.2f times the rate of \"%s\"", times, other.label),
+                Report.median(ratios(contender, other, Round::rate)) >= times,
+                inWords(contender, other));
     }
 }

@@ -6,6 +6,13 @@ enum Contender {
     OPEN("Spring Cloud Gateway, no authentication"),
     HAPROXY("HAProxy with jwt_verify, verify only"),
     COUNTERSIGN("Countersign: verify, check revocation, sign"),
+    TWO_CORES("The same on both cores, of which wrk and nginx need a part"),
+    MANY_ROUTES("The same, to the last of 1,000 routes"),
+    HAPROXY_TLS("HAProxy with jwt_verify, over TLS"),
+    COUNTERSIGN_TLS("Countersign over TLS"),
+    STARTER_GATEWAY("Spring Cloud Gateway with gateway-starter"),
+    STOCK_CHECK("nginx asks Spring's resource server"),
+    CHECK_PORT("nginx asks the check port"),
     STOCK_SERVICE("Stock: a service on Spring's resource server"),
     STARTER_SERVICE("The same service on the starter"),
     EXCHANGING("Countersign, which also exchanges tokens"),
@@ -23,6 +30,14 @@ enum Contender {
 
     Contender(String label) {
         this.label = label;
+    }
+
+    boolean isJvm() {
+        return this != HAPROXY && this != HAPROXY_TLS;
+    }
+
+    boolean speaksTls() {
+        return this == HAPROXY_TLS || this == COUNTERSIGN_TLS;
     }
 
     boolean isService() {

@@ -12,8 +12,10 @@ import java.util.concurrent.TimeUnit;
 
 /** Single requests, for setting up and checking. An empty token or body means none. */
 final class Http {
-    private static final HttpClient CLIENT =
-            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private static final HttpClient CLIENT = HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .sslContext(Certificate.trusted())
+            .build();
 
     private Http() {}
 
@@ -34,6 +36,13 @@ final class Http {
 
     static HttpResponse<String> send(HttpRequest.Builder request) {
         return start(request).join();
+    }
+
+    static HttpResponse<String> expect(int status, HttpResponse<String> response) {
+        if (response.statusCode() != status) {
+            throw new Failure(response + ", not " + status + ": " + response.body());
+        }
+        return response;
     }
 
     static CompletableFuture<HttpResponse<String>> start(HttpRequest.Builder request) {

@@ -57,6 +57,10 @@ final class Issuer {
         return Json.write(Map.of("keys", keys.toList()));
     }
 
+    static String subject(long number) {
+        return "user-" + digits(number);
+    }
+
     static String revokedSession(long number) {
         return "revoked-" + digits(number);
     }
@@ -84,7 +88,12 @@ final class Issuer {
 
     /** What the gateway gets for a browser's login. */
     String id(long number, String issuer, String nonce) {
-        return claims(number).issuer(issuer).claim("aud", "web").claim("nonce", nonce).claim("iat", Instant.now().getEpochSecond()).compact();
+        return claims(number)
+                .issuer(issuer)
+                .claim("aud", "web")
+                .claim("nonce", nonce)
+                .claim("iat", Instant.now().getEpochSecond())
+                .compact();
     }
 
     /** The logout token that ends the session of the tokens with this number. */
@@ -134,7 +143,7 @@ final class Issuer {
                 .keyId(jwk.getId())
                 .and()
                 .issuer("https://issuer.example")
-                .subject("user-" + digits(number))
+                .subject(subject(number))
                 .claim("sid", "session-" + digits(number))
                 .provider(NATIVE)
                 .signWith(key, algorithm);

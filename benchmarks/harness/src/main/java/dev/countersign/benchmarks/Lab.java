@@ -25,18 +25,19 @@ import org.jspecify.annotations.Nullable;
 /** The upstream, the issuer and the contenders. A contender starts when first asked for and stays warm after that. */
 final class Lab implements AutoCloseable {
     static final Path FOLDER = Project.file("benchmarks/target/lab");
+    static final Path ROUTES = FOLDER.resolve("routes.yml");
 
     final Method method;
     final Issuer rsa;
     final Issuer ec;
     final StandIn standIn;
+    final int upstreamPort = Ports.freeBlock(1);
 
     /** Kept once measured, for the scenario that compares with it. */
     @Nullable
     Comparison everyTokenNew;
 
     private final Map<Contender, Running> running = new EnumMap<>(Contender.class);
-    private final int upstreamPort = Ports.freeBlock(1);
     private final Peer upstream;
     private @Nullable Redis redis;
 
@@ -46,16 +47,15 @@ final class Lab implements AutoCloseable {
         rsa = new Issuer(Jwts.SIG.RS256, FOLDER);
         ec = new Issuer(Jwts.SIG.ES256, FOLDER);
         Files.writeString(FOLDER.resolve("issuer.pem"), rsa.publicKeyPem());
-        Files.writeString(
-                FOLDER.resolve("nginx.conf"),
-                Files.readString(config("nginx.conf")).replace("PORT", "" + upstreamPort));
-        List<String> nginx = List.of("nginx", "-e", "stderr", "-p", FOLDER.toString(), "-c", "nginx.conf");
-        upstream = Peer.start(
-                "nginx", FOLDER, new ProcessBuilder(Cores.LOAD.running(nginx)), Peer.answers(loopback(upstreamPort)));
+        Certificate.create();
+        upstream = Nginx.upstream(upstreamPort);
         standIn = new StandIn(Issuer.keySet(rsa, ec), rsa);
     }
 
     Running get(Contender contender) {
+        if (contender == Contender.TWO_CORES) {
+            return get(Contender.COUNTERSIGN);
+        }
         Running program = running.get(contender);
         if (program == null) {
             program = start(contender);
@@ -67,8 +67,10 @@ final class Lab implements AutoCloseable {
 
     /** A new process, which is the caller's to close. It is returned once a valid token has passed through it. */
     Running start(Contender contender) {
-        int port = Ports.freeBlock(2);
-        return start(contender, port, loopback(port).resolve("/api/me"), Map.of());
+        int port = Ports.freeBlock(3);
+        return contender.speaksTls()
+                ? start(contender, port, URI.create("https://127.0.0.1:" + port + "/api/me"), Map.of("TLS", "on"))
+                : start(contender, port, loopback(port).resolve("/api/me"), Map.of("CHECK_PORT", "" + (port + 2)));
     }
 
     /** The same on a given port and the next, for programs that must know of each other. */
@@ -119,14 +121,19 @@ final class Lab implements AutoCloseable {
 
     private List<String> command(Contender contender) {
         return switch (contender) {
-            case HAPROXY ->
+            case HAPROXY, HAPROXY_TLS ->
                 List.of("haproxy", "-db", "-f", config("haproxy.cfg").toString());
             case STOCK -> java(List.of(), jar("stock-gateway"));
             case OPEN -> java(List.of(), jar("stock-gateway"), "--spring.profiles.active=open");
             case STOCK_SERVICE -> java(List.of(), jar("stock-service"));
             case STARTER_SERVICE -> java(List.of(), jar("starter-service"));
             case CALLING_SERVICE -> java(List.of(), jar("starter-service"), "--spring.profiles.active=hop");
-            case COUNTERSIGN -> gateway("gateway.yml");
+            case STOCK_CHECK -> java(List.of(), jar("stock-service"), "--spring.profiles.active=check");
+            case STARTER_GATEWAY -> java(List.of(), jar("starter-gateway"));
+            case COUNTERSIGN, TWO_CORES -> gateway("gateway.yml");
+            case MANY_ROUTES -> gateway("gateway.yml", ROUTES.toString());
+            case COUNTERSIGN_TLS -> gateway("gateway.yml", "tls.yml");
+            case CHECK_PORT -> gateway("gateway.yml", "check.yml");
             case EXCHANGING -> gateway("gateway.yml", "hop.yml");
             case NO_PROOFS, PROOFS_IN_MEMORY, PROOFS_IN_REDIS -> gateway("gateway.yml", "dpop.yml");
             case NO_SESSIONS, SESSIONS_IN_MEMORY, SESSIONS_IN_REDIS -> gateway("gateway.yml", "login.yml");
@@ -166,8 +173,8 @@ final class Lab implements AutoCloseable {
         return contender.isService() ? ec.internal(number) : rsa.access(number);
     }
 
-    private static Path config(String name) {
-        return Project.file("benchmarks/config/" + name);
+    static Path config(String name) {
+        return Project.file("benchmarks/config").resolve(name);
     }
 
     private static Path jar(String module) {

@@ -45,7 +45,7 @@ final class Running {
     /** Warms a JVM on both cores, fully for its first kind of work and a third as long for each other; then pins it. */
     void prepareFor(String kind, Work work) {
         int seconds = warmedFor.isEmpty() ? method.warmUp() : method.warmUp() / 3;
-        if (warmedFor.add(kind) && contender != Contender.HAPROXY && seconds > 0) {
+        if (warmedFor.add(kind) && contender.isJvm() && seconds > 0) {
             System.err.printf("Warming %s for %d s%n", contender, seconds);
             Cores.BOTH.pin(process.pid());
             for (int left = seconds; left > 0; left -= 5) {

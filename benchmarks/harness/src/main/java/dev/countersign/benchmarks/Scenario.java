@@ -1,17 +1,20 @@
 package dev.countersign.benchmarks;
 
-import dev.countersign.stack.Project;
 import java.io.IOException;
-import java.util.EnumSet;
 import java.util.Locale;
-import java.util.Set;
 
 /** What can be measured, in the order in which it runs: those that share warm JVMs come together. */
 enum Scenario {
     ROTATION,
+    LARGE,
+    CORES,
+    ROUTES,
+    TLS,
+    STARTER,
     FRESH,
     FLOOD,
     MILLION,
+    CHECK,
     SERVICE,
     HOP,
     DPOP,
@@ -23,14 +26,18 @@ enum Scenario {
     BOOKS,
     REVOCATION;
 
-    static final Set<Scenario> DEFAULT = EnumSet.range(ROTATION, STACK);
-
     void run(Lab lab) throws IOException {
-        if (compareTo(SERVICE) >= 0) {
+        if (compareTo(CHECK) >= 0) {
             lab.stopContenders();
         }
         switch (this) {
             case ROTATION -> Throughput.rotation(lab);
+            case LARGE -> Throughput.large(lab);
+            case CORES -> Throughput.cores(lab);
+            case ROUTES -> Throughput.routes(lab);
+            case TLS -> Throughput.tls(lab);
+            case STARTER -> Throughput.starter(lab);
+            case CHECK -> BehindNginx.run(lab);
             case FRESH -> Throughput.fresh(lab);
             case FLOOD -> Flood.run(lab);
             case MILLION -> Throughput.million(lab);
@@ -42,17 +49,8 @@ enum Scenario {
             case STARTUP -> Startup.run(lab);
             case STREAMS -> IdleStreams.run(lab);
             case STACK -> WholeStack.run(lab.method);
-            case BOOKS, REVOCATION -> runScript();
-        }
-    }
-
-    private void runScript() throws IOException {
-        System.out.printf("%n## benchmarks/%s%n%n", this);
-        Process script = new ProcessBuilder(Project.file("benchmarks/" + this).toString())
-                .inheritIO()
-                .start();
-        if (script.onExit().join().exitValue() != 0) {
-            throw new Failure("benchmarks/" + this + " ended with status " + script.exitValue() + ".");
+            case BOOKS -> LargeLibrary.run(lab);
+            case REVOCATION -> Revocation.run();
         }
     }
 

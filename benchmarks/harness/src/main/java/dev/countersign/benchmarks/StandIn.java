@@ -1,13 +1,13 @@
 package dev.countersign.benchmarks;
 
-import dev.countersign.tokens.Json;
-import java.util.Map;
-import io.netty.handler.codec.http.QueryStringDecoder;
 import static java.util.Objects.requireNonNull;
 
+import dev.countersign.tokens.Json;
+import io.netty.handler.codec.http.QueryStringDecoder;
 import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import reactor.core.publisher.Flux;
@@ -31,7 +31,9 @@ final class StandIn implements AutoCloseable {
                     case "revocations" ->
                         response.header("Content-Type", "application/x-ndjson").sendString(feed());
                     case ".well-known/openid-configuration" -> response.sendByteArray(Mono.just(metadata()));
-                    case "token" -> response.sendByteArray(request.receive().aggregate().asString().map(form -> tokens(form, issuer)));
+                    case "token" ->
+                        response.sendByteArray(
+                                request.receive().aggregate().asString().map(form -> tokens(form, issuer)));
                     case "events" ->
                         response.sse().sendString(Flux.concat(Mono.just("data: first\n\n"), lastEvent.asMono()));
                     default -> response.sendNotFound();
@@ -50,22 +52,35 @@ final class StandIn implements AutoCloseable {
 
     private byte[] metadata() {
         return Json.write(Map.of(
-                "issuer", uri().toString(), "jwks_uri", uri() + "/keys", "authorization_endpoint", uri() + "/login", "token_endpoint", uri() + "/token"));
+                "issuer",
+                uri().toString(),
+                "jwks_uri",
+                uri() + "/keys",
+                "authorization_endpoint",
+                uri() + "/login",
+                "token_endpoint",
+                uri() + "/token"));
     }
 
     /** A code is a user's number, a dot and the nonce. The refresh token has the size of Keycloak's. */
     private byte[] tokens(String form, Issuer issuer) {
         String[] code = parameter("?" + form, "code").split("\\.", 2);
         return Json.write(Map.of(
-                "token_type", "Bearer",
-                "expires_in", 3600,
-                "access_token", "unused",
-                "refresh_token", "r".repeat(700),
-                "id_token", issuer.id(Long.parseLong(code[0]), uri().toString(), code[1])));
+                "token_type",
+                "Bearer",
+                "expires_in",
+                3600,
+                "access_token",
+                "unused",
+                "refresh_token",
+                "r".repeat(700),
+                "id_token",
+                issuer.id(Long.parseLong(code[0]), uri().toString(), code[1])));
     }
 
     static String parameter(String url, String name) {
-        return requireNonNull(new QueryStringDecoder(url).parameters().get(name)).get(0);
+        return requireNonNull(new QueryStringDecoder(url).parameters().get(name))
+                .get(0);
     }
 
     private static Flux<String> feed() {

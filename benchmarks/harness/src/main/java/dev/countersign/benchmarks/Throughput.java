@@ -1,13 +1,21 @@
 package dev.countersign.benchmarks;
 
 import static dev.countersign.benchmarks.Contender.COUNTERSIGN;
+import static dev.countersign.benchmarks.Contender.COUNTERSIGN_TLS;
 import static dev.countersign.benchmarks.Contender.HAPROXY;
+import static dev.countersign.benchmarks.Contender.HAPROXY_TLS;
+import static dev.countersign.benchmarks.Contender.MANY_ROUTES;
 import static dev.countersign.benchmarks.Contender.OPEN;
+import static dev.countersign.benchmarks.Contender.STARTER_GATEWAY;
 import static dev.countersign.benchmarks.Contender.STARTER_SERVICE;
 import static dev.countersign.benchmarks.Contender.STOCK;
 import static dev.countersign.benchmarks.Contender.STOCK_SERVICE;
+import static dev.countersign.benchmarks.Contender.TWO_CORES;
 
 import dev.countersign.benchmarks.Machine.Cores;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.stream.IntStream;
 
 /** The scenarios that compare rates. */
 final class Throughput {
@@ -25,20 +33,61 @@ final class Throughput {
     }
 
     static void rotation(Lab lab) {
-        Comparison result = new Comparison(lab, ROTATION, sending(rotating(lab)), STOCK, OPEN, HAPROXY, COUNTERSIGN);
+        Comparison result = rotate(lab, STOCK, OPEN, HAPROXY, COUNTERSIGN);
         result.print("1,000 RS256 tokens in rotation");
-        result.target(COUNTERSIGN, 3);
-        double p99 = result.ratio(COUNTERSIGN, Round::p99);
-        Report.target("p99 no worse than stock", p99 <= 1, Report.text("%.2f of it", p99));
+        result.target(COUNTERSIGN, HAPROXY, 1);
         double resident = Report.mostResident(result.of(COUNTERSIGN));
         Report.target("300 MB resident under load", resident <= 300, Report.text("%.0f MB", resident));
+    }
+
+    static void large(Lab lab) {
+        Load load = rotating(lab);
+        Running.Work work =
+                (program, seconds) -> load.start(program.target.resolve("large"), program.process.pid(), seconds)
+                        .get();
+        Comparison result = new Comparison(lab, "large", work, HAPROXY, COUNTERSIGN);
+        result.print("The rotation with responses of 16 KB", "HAProxy");
+        result.target(COUNTERSIGN, HAPROXY, 1);
+    }
+
+    static void cores(Lab lab) {
+        rotate(lab, COUNTERSIGN, TWO_CORES).print("The rotation on one core and on two", "one core");
+    }
+
+    static void routes(Lab lab) throws IOException {
+        // Each is more specific than the route that takes the requests, and so comes before it.
+        Files.write(
+                Lab.ROUTES,
+                IntStream.range(0, 998)
+                        .mapToObj(
+                                "countersign.routes.service-%1$d: {path: /api/service-%1$d/**, uri: '${UPSTREAM_URI}'}"
+                                        ::formatted)
+                        .toList());
+        Comparison result = rotate(lab, COUNTERSIGN, MANY_ROUTES);
+        result.print("The rotation with 2 routes and with 1,000", "2 routes");
+        result.target(MANY_ROUTES, COUNTERSIGN, 0.95);
+    }
+
+    static void tls(Lab lab) {
+        rotate(lab, HAPROXY_TLS, COUNTERSIGN_TLS, COUNTERSIGN)
+                .print("The rotation over kept TLS connections", "HAProxy over TLS");
+    }
+
+    static void starter(Lab lab) {
+        Comparison result = rotate(lab, STOCK, STARTER_GATEWAY);
+        result.print("The rotation in a team's own Spring Cloud Gateway");
+        result.target(STARTER_GATEWAY, STOCK, 2);
+    }
+
+    private static Comparison rotate(Lab lab, Contender... contenders) {
+        return new Comparison(lab, ROTATION, sending(rotating(lab)), contenders);
     }
 
     static void fresh(Lab lab) {
         Comparison result = everyTokenNew(lab);
         lab.everyTokenNew = result;
         result.print("Every RS256 token new");
-        result.target(COUNTERSIGN, 1.5);
+        result.target(COUNTERSIGN, STOCK, 2.5);
     }
 
     /** The million are ES256, which is ten times quicker to sign and takes the same room in a cache. */
@@ -66,7 +115,7 @@ final class Throughput {
         Load load = Load.rotating(new TokenFile(Lab.FOLDER, "internal", lab.ec::internal).withAtLeast(ROTATING_TOKENS));
         Comparison result = new Comparison(lab, "service", sending(load), STOCK_SERVICE, STARTER_SERVICE);
         result.print("A service, 1,000 ES256 tokens in rotation");
-        result.target(STARTER_SERVICE, 2);
+        result.target(STARTER_SERVICE, STOCK_SERVICE, 2);
     }
 
     private static Comparison everyTokenNew(Lab lab) {

@@ -11,11 +11,9 @@ import java.net.URI;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
-import java.util.stream.Stream;
 
 /** The stack of ./run on an empty database, with fsync on, sharing the machine's cores with wrk. */
 final class WholeStack {
@@ -36,19 +34,14 @@ final class WholeStack {
     }
 
     static void run(Method method) throws IOException {
-        Path folder = Files.createTempDirectory("countersign-benchmark");
-        try (Stack stack = Stack.in(folder)
-                .environment(Program.GATEWAY, "ACCOUNTS_REQUESTS_PER_MINUTE", "1000000")
-                .jvmOptions(method.jvmOptions().toArray(String[]::new))
-                .start()) {
-            new WholeStack(stack, method).measure(folder.resolve("tokens"));
-        }
-        // After a failure the folder stays, for its logs.
-        try (Stream<Path> files = Files.walk(folder)) {
-            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
-                Files.delete(file);
+        Scratch.use(folder -> {
+            try (Stack stack = Stack.in(folder)
+                    .environment(Program.GATEWAY, "ACCOUNTS_REQUESTS_PER_MINUTE", "1000000")
+                    .jvmOptions(method.jvmOptions().toArray(String[]::new))
+                    .start()) {
+                new WholeStack(stack, method).measure(folder.resolve("tokens"));
             }
-        }
+        });
     }
 
     private void measure(Path tokens) throws IOException {

@@ -26,6 +26,10 @@ class StockService {
         return Map.of("subject", caller.getName());
     }
 
+    /** To have come this far is all that nginx wants to know. */
+    @GetMapping("/nginx")
+    void check() {}
+
     /** The starter does not time its own check, so neither does its twin. */
     @Bean
     static SecurityObservationSettings unobserved() {

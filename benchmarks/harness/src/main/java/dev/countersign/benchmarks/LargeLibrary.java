@@ -1,13 +1,10 @@
-import ch.qos.logback.classic.Level;
-import ch.qos.logback.classic.Logger;
-import dev.countersign.service.Caller;
-import dev.countersign.service.test.TestCallers;
-import dev.countersign.service.test.TestGateway;
+package dev.countersign.benchmarks;
+
 import dev.countersign.stack.Program;
 import dev.countersign.stack.Stack;
+import java.io.IOException;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -15,60 +12,55 @@ import java.sql.Statement;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
-import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 
-/** Imports, pages and searches, against the service itself: no gateway is in the way. Prints a Markdown table. */
-final class BookBenchmark {
+/** Imports, pages and searches, against the service itself: no gateway is in the way. */
+final class LargeLibrary {
     private static final int LIBRARY = 100_000;
     private static final int TABLE = 1_000_000;
     private static final int ROUNDS = 11;
     private static final List<String> SORTS = List.of("-createdAt", "title", "author", "-rating", "-finishedOn");
 
     private final Stack stack;
-    private final TestGateway gateway;
+    private final Issuer gateway;
+    private final AtomicLong readers = new AtomicLong();
 
-    private BookBenchmark(Stack stack, TestGateway gateway) {
+    private LargeLibrary(Stack stack, Issuer gateway) {
         this.stack = stack;
         this.gateway = gateway;
     }
 
-    public static void main(String[] args) {
-        Locale.setDefault(Locale.ROOT);
-        ((Logger) LoggerFactory.getLogger("ROOT")).setLevel(Level.WARN);
-        try (TestGateway gateway = TestGateway.start("book-service");
-                Stack stack = Stack.in(Path.of(args[0]))
-                        .only(Program.BOOKS)
-                        .environment(
-                                Program.BOOKS,
-                                "COUNTERSIGN_SERVICE_GATEWAY_URI",
-                                gateway.uri().toString())
-                        .jvmOptions("-Xmx256m", "-XX:+ExitOnOutOfMemoryError")
-                        .start()) {
-            new BookBenchmark(stack, gateway).run();
-        }
+    static void run(Lab lab) throws IOException {
+        Scratch.use(folder -> {
+            try (Stack stack = Stack.in(folder)
+                    .only(Program.BOOKS)
+                    .environment(
+                            Program.BOOKS,
+                            "COUNTERSIGN_SERVICE_GATEWAY_URI",
+                            lab.standIn.uri().toString())
+                    .environment(Program.BOOKS, "COUNTERSIGN_SERVICE_AUDIENCE", "api")
+                    .jvmOptions(lab.method.jvmOptions().toArray(String[]::new))
+                    .start()) {
+                new LargeLibrary(stack, lab.ec).measure();
+            }
+        });
     }
 
-    private void run() {
-        System.out.printf(
-                "%d processors, Java %s, heap 256 MB, PostgreSQL %s, fsync %s, shared_buffers %s%n%n",
-                Runtime.getRuntime().availableProcessors(),
-                Runtime.version(),
-                sql("SHOW server_version"),
-                sql("SHOW fsync"),
-                sql("SHOW shared_buffers"));
-        System.out.println("| Work | Measured | Target |\n|---|---|---|");
+    private void measure() {
+        Report.heading(Report.text(
+                "Books, on PostgreSQL %s with fsync %s and shared_buffers %s",
+                sql("SHOW server_version"), sql("SHOW fsync"), sql("SHOW shared_buffers")));
+        Report.line("| Work | Measured | Target |%n|---|---|---|");
         row("Import 10,000 rows, the service's first request", seconds(importSmall(0)), "3 s");
         double small = medianImport();
         row("Import 10,000 rows, median of 3", seconds(small), "3 s");
 
-        Client reader = somebody();
+        Reader reader = somebody();
         byte[] file = MadeUpLibrary.file(LIBRARY, 1);
         double large = reader.imports(file, LIBRARY);
         row(
@@ -79,9 +71,8 @@ final class BookBenchmark {
         importsAtOnce(file);
 
         fillTable(reader);
-        System.out.printf(
-                "| **With %,d books in the table** | | |%n", Long.parseLong(sql("SELECT count(*) FROM books")));
-        Client.Timed export = reader.get("/books/export");
+        Report.line("| **With %,d books in the table** | | |", Long.parseLong(sql("SELECT count(*) FROM books")));
+        Reader.Timed export = reader.get("/books/export");
         require(export.body().lines().count() == LIBRARY + 1, "The export is incomplete");
         row("Export 100,000 books", seconds(export.millis() / 1_000), "");
         SORTS.forEach(sort -> pages(reader, sort));
@@ -104,7 +95,7 @@ final class BookBenchmark {
     }
 
     /** Copies of the reader's books, in libraries of a few hundred: the hard case, where every word occurs everywhere. */
-    private void fillTable(Client reader) {
+    private void fillTable(Reader reader) {
         String columns = sql("SELECT string_agg(column_name, ', ') FROM information_schema.columns"
                 + " WHERE table_name = 'books' AND column_name NOT IN ('id', 'owner')");
         long missing = TABLE - Long.parseLong(sql("SELECT count(*) FROM books"));
@@ -119,7 +110,7 @@ final class BookBenchmark {
         sql("VACUUM ANALYZE books");
     }
 
-    private void pages(Client reader, String sort) {
+    private void pages(Reader reader, String sort) {
         String list = "/books?sort=" + sort;
         String cursor = "";
         for (int left = LIBRARY - 50; left > 0; left -= 500) {
@@ -138,7 +129,7 @@ final class BookBenchmark {
                 "2 times");
     }
 
-    private void searches(Client reader) {
+    private void searches(Reader reader) {
         Map<String, String> queries = new LinkedHashMap<>();
         for (int rank : new int[] {1, 3, 10, 30, 100, 1_000, 10_000}) {
             queries.put("word of rank %,d".formatted(rank), MadeUpLibrary.word(rank));
@@ -166,14 +157,14 @@ final class BookBenchmark {
     }
 
     /** The paths take turns, so that a slow moment of the machine falls on all of them. */
-    private static double[] medians(Client reader, List<String> paths, int rounds) {
+    private static double[] medians(Reader reader, List<String> paths, int rounds) {
         double[][] millis = new double[paths.size()][rounds];
         for (int round = 0; round < rounds; round++) {
             for (int path = 0; path < paths.size(); path++) {
                 millis[path][round] = reader.get(paths.get(path)).millis();
             }
         }
-        return Arrays.stream(millis).mapToDouble(BookBenchmark::median).toArray();
+        return Arrays.stream(millis).mapToDouble(LargeLibrary::median).toArray();
     }
 
     private static void atOnce(int count, IntConsumer work) {
@@ -184,12 +175,12 @@ final class BookBenchmark {
     }
 
     private static double median(double[] values) {
-        return Arrays.stream(values).sorted().toArray()[values.length / 2];
+        return Report.median(Arrays.stream(values));
     }
 
-    private Client somebody() {
-        Caller caller = TestCallers.named("accounts", UUID.randomUUID().toString());
-        return new Client(stack.instance(Program.BOOKS, 0).uri(), caller.subject(), gateway.token(caller));
+    private Reader somebody() {
+        long number = readers.incrementAndGet();
+        return new Reader(stack.instance(Program.BOOKS, 0).uri(), Issuer.subject(number), gateway.internal(number));
     }
 
     /** The first value of the result, if there is one. */
@@ -199,13 +190,13 @@ final class BookBenchmark {
             ResultSet result = statement.execute(text) ? statement.getResultSet() : null;
             return result != null && result.next() ? result.getString(1) : "";
         } catch (SQLException failure) {
-            throw new IllegalStateException(failure);
+            throw new Failure("PostgreSQL said: " + failure.getMessage());
         }
     }
 
     private static void require(boolean condition, String otherwise) {
         if (!condition) {
-            throw new IllegalStateException(otherwise);
+            throw new Failure(otherwise + ".");
         }
     }
 

@@ -1,3 +1,5 @@
+package dev.countersign.benchmarks;
+
 import java.nio.charset.StandardCharsets;
 import java.time.LocalDate;
 import java.util.List;

@@ -1,0 +1,1 @@
+countersign.check.port: ${CHECK_PORT}

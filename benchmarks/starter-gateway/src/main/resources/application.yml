@@ -1,0 +1,16 @@
+countersign:
+  secrets: ${COUNTERSIGN_SECRET}
+  issuers:
+    bench:
+      issuer: https://issuer.example
+      jwks-uri: ${STAND_IN_URI}/keys
+      audiences: [api]
+      roles-claim: [roles]
+      revocations:
+        uri: ${STAND_IN_URI}/revocations
+        audience: stand-in
+
+spring.cloud.gateway.server.webflux.routes:
+  - id: api
+    uri: ${UPSTREAM_URI}
+    predicates: [Path=/api/**]
