@@ -25,7 +25,8 @@ final class FilterResponse extends ServerHttpResponseDecorator {
     @Override
     public Mono<Void> setComplete() {
         HttpStatusCode status = getStatusCode();
-        if (isCommitted() || transfer.exchange().getAttribute(ServerWebExchangeUtils.CLIENT_RESPONSE_ATTR) != null) {
+        if (isCommitted()
+                || transfer.exchange().getAttribute(ServerWebExchangeUtils.CLIENT_RESPONSE_HEADER_NAMES) != null) {
             return super.setComplete();
         }
         if (status != null && status.isError()) {

@@ -10,6 +10,7 @@ import dev.countersign.decision.settings.UpstreamSettings;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.UpstreamFailure;
+import dev.countersign.gateway.upstream.UpstreamClient;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -37,14 +38,14 @@ public final class Forwarder {
         for (RouteSettings route : snapshot.settings().routes()) {
             Route built = filters.build(route);
             UpstreamSettings service = route.upstream();
-            UpstreamClients.Pools pools = forwarding.clients.speaking(service.protocol());
+            UpstreamClient client = forwarding.clients.speaking(service.protocol());
             Replicas upstream = snapshot.resources()
                     .share(
                             Arrays.asList(service.urls(), service.healthPath(), service.protocol()),
-                            () -> new Replicas(service.urls(), service.healthPath(), pools::of),
+                            () -> new Replicas(service.urls(), service.healthPath(), client::forOwnRequests),
                             Replicas::start);
             GatewayFilterChain chain =
-                    new Sender(upstream, pools, forwarding.clients.speaking(UpstreamSettings.Protocol.HTTP1), limits);
+                    new Sender(upstream, client, forwarding.clients.speaking(UpstreamSettings.Protocol.HTTP1), limits);
             List<GatewayFilter> sorted = filters.inOrder(route, built);
             for (int i = sorted.size() - 1; i >= 0; i--) {
                 GatewayFilter filter = sorted.get(i);

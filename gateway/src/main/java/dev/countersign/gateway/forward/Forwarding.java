@@ -3,6 +3,7 @@ package dev.countersign.gateway.forward;
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.observe.RefusalLog;
 import dev.countersign.gateway.http.ResponseHeaders;
+import dev.countersign.gateway.upstream.UpstreamClients;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;

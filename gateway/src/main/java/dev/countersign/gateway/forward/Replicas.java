@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.countersign.decision.settings.UpstreamSettings.Affinity;
+import dev.countersign.gateway.upstream.Origin;
 import dev.countersign.tokens.Digest;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import java.net.URI;
@@ -24,8 +25,6 @@ import org.springframework.cloud.client.loadbalancer.DefaultRequest;
 import org.springframework.cloud.loadbalancer.core.RoundRobinLoadBalancer;
 import org.springframework.cloud.loadbalancer.core.ServiceInstanceListSupplier;
 import org.springframework.cloud.loadbalancer.support.SimpleObjectProvider;
-import org.springframework.web.util.UriComponents;
-import org.springframework.web.util.UriComponentsBuilder;
 import reactor.core.Disposable;
 import reactor.core.Disposables;
 import reactor.core.publisher.Flux;
@@ -58,15 +57,13 @@ final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
             return;
         }
         for (String url : urls) {
-            UriComponents parts = UriComponentsBuilder.fromUriString(url).build();
-            boolean secure = url.startsWith("https");
-            int port = parts.getPort() > 0 ? parts.getPort() : secure ? 443 : 80;
-            String host = String.valueOf(parts.getHost());
-            instances.add(new DefaultServiceInstance(url, getServiceId(), host, port, secure));
+            Origin origin = Origin.of(url);
+            instances.add(
+                    new DefaultServiceInstance(url, getServiceId(), origin.host(), origin.port(), origin.secure()));
             Mono<Boolean> probe = healthPath == null
                     ? TcpClient.newConnection()
-                            .host(host)
-                            .port(port)
+                            .host(origin.host())
+                            .port(origin.port())
                             .connect()
                             .doOnNext(Connection::dispose)
                             .hasElement()

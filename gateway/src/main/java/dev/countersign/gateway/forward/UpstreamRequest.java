@@ -5,34 +5,44 @@ import static java.util.Objects.requireNonNull;
 import dev.countersign.decision.route.Routable;
 import dev.countersign.gateway.connection.Progress;
 import dev.countersign.gateway.telemetry.RequestSpan;
-import io.netty.buffer.ByteBuf;
-import io.netty.channel.Channel;
+import io.netty.buffer.Unpooled;
+import io.netty.handler.codec.http.DefaultFullHttpRequest;
+import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
+import io.netty.handler.codec.http.DefaultHttpRequest;
+import io.netty.handler.codec.http.DefaultLastHttpContent;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpHeadersFactory;
 import io.netty.handler.codec.http.HttpMethod;
-import io.netty.handler.codec.http2.Http2StreamChannel;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.LastHttpContent;
 import java.net.URI;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.Set;
-import org.reactivestreams.Publisher;
 import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
 import org.springframework.core.io.buffer.NettyDataBufferFactory;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.netty.Connection;
-import reactor.netty.NettyOutbound;
 import reactor.netty.channel.AbortedException;
-import reactor.netty.http.client.HttpClientRequest;
 
 /** The request as the filters left it, and how far sending it has got. */
 final class UpstreamRequest {
     private static final Set<HttpMethod> IDEMPOTENT =
             Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS, HttpMethod.PUT, HttpMethod.DELETE);
+    private static final Set<HttpMethod> WITHOUT_BODY = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.DELETE);
+
+    /** For headers that were checked when they came in or were set. */
+    private static final HttpHeadersFactory CHECKED =
+            DefaultHttpHeadersFactory.headersFactory().withValidation(false);
 
     private final Transfer transfer;
     private final ServerWebExchange exchange;
@@ -78,15 +88,6 @@ final class UpstreamRequest {
         return exchange;
     }
 
-    HttpMethod method() {
-        return method;
-    }
-
-    /** The path and the query, byte for byte. */
-    String target() {
-        return target;
-    }
-
     /** One attempt at sending it, with a span if tracing is on. */
     Mono<Void> traced(String url, Mono<Void> sending) {
         return RequestSpan.attempt(
@@ -110,7 +111,7 @@ final class UpstreamRequest {
         return !responded && (!sent || (!hasBody && IDEMPOTENT.contains(method)));
     }
 
-    void copyHeadersTo(HttpHeaders outgoing) {
+    private void copyHeadersTo(HttpHeaders outgoing) {
         boolean keepHost = exchange.getAttributeOrDefault(ServerWebExchangeUtils.PRESERVE_HOST_HEADER_ATTRIBUTE, false);
         for (Iterator<Map.Entry<CharSequence, CharSequence>> all = headers.iteratorCharSequence(); all.hasNext(); ) {
             Map.Entry<CharSequence, CharSequence> header = all.next();
@@ -124,70 +125,53 @@ final class UpstreamRequest {
         }
     }
 
-    Publisher<Void> write(HttpClientRequest request, NettyOutbound outbound, UpstreamResponse response) {
+    /** The head, with the path and the query byte for byte. It is the whole request if there is no body. */
+    HttpRequest beginSending(boolean http2) {
         sent = true;
-        Channel upstream = ((Connection) request).channel();
-        // The HTTP client misses a cancellation that comes while it opens an HTTP/2 stream.
-        if (!transfer.beginAttempt(() -> response.closeUnlessEnded(upstream))) {
-            return Mono.never();
-        }
-        UpstreamGuard.of(upstream).expect(response);
-        HttpHeaders outgoing = request.requestHeaders();
-        outgoing.remove(HttpHeaderNames.USER_AGENT)
-                .remove(HttpHeaderNames.ACCEPT)
-                .remove(HttpHeaderNames.TRANSFER_ENCODING);
+        HttpHeaders outgoing = CHECKED.newHeaders();
         copyHeadersTo(outgoing);
         if (headers.containsValue(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS, true)) {
             // We pass trailers on, so the client's word holds for us too. gRPC servers insist on it.
             outgoing.set(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS);
-            if (!(upstream instanceof Http2StreamChannel)) {
+            if (!http2) {
                 outgoing.set(HttpHeaderNames.CONNECTION, "TE");
             }
         }
         if (!hasBody) {
-            return outbound;
+            if (!WITHOUT_BODY.contains(method)) {
+                outgoing.set(HttpHeaderNames.CONTENT_LENGTH, HttpHeaderValues.ZERO);
+            }
+            return new DefaultFullHttpRequest(
+                    HttpVersion.HTTP_1_1, method, target, Unpooled.EMPTY_BUFFER, outgoing, EmptyHttpHeaders.INSTANCE);
         }
         if (!outgoing.contains(HttpHeaderNames.CONTENT_LENGTH)) {
             outgoing.set(HttpHeaderNames.TRANSFER_ENCODING, HttpHeaderValues.CHUNKED);
         }
-        transfer.movement().uploadBegan(upstream);
-        // The one-argument send would gather the whole body of a GET or DELETE in memory.
-        return outbound.send(body(upstream, outgoing), chunk -> false).then().onErrorResume(unwritable -> {
-            // The service stopped reading. What it sent before, or that it sent nothing, decides the outcome.
-            transfer.movement().uploadEnded();
-            upstream.read();
-            return Mono.never();
-        });
+        return new DefaultHttpRequest(HttpVersion.HTTP_1_1, method, target, outgoing);
     }
 
-    /** Never ends unless the client's did: the HTTP client would end the request, or the response, as if it were whole. */
-    private Flux<ByteBuf> body(Channel upstream, HttpHeaders outgoing) {
-        Progress progress = transfer.client().progress();
+    /** Has a last part only if the client's had. If that broke off, the whole transfer is given up. */
+    Flux<HttpContent> body(HttpHeaders outgoing) {
         return exchange.getRequest()
                 .getBody()
-                .map(chunk -> {
-                    transfer.movement().moved();
-                    return NettyDataBufferFactory.toByteBuf(chunk);
-                })
-                .concatWith(Mono.defer(() -> {
-                    if (!progress.requestEnded()) {
-                        return Mono.error(new AbortedException("The request broke off"));
-                    }
-                    transfer.movement().uploadEnded();
-                    passTrailers(progress.trailers(), outgoing, upstream);
-                    return Mono.empty();
-                }))
+                .<HttpContent>map(chunk -> new DefaultHttpContent(NettyDataBufferFactory.toByteBuf(chunk)))
+                .concatWith(Mono.defer(() -> Mono.just(end(outgoing))))
                 .onErrorResume(broken -> {
                     transfer.abort(broken);
                     return Mono.never();
                 });
     }
 
-    private void passTrailers(HttpHeaders received, HttpHeaders outgoing, Channel upstream) {
-        if (!received.isEmpty()) {
-            HttpHeaders kept = new DefaultHttpHeaders();
-            Trailers.copy(received, kept, name -> outgoing.contains(name) || transfer.keepsFromService(name));
-            UpstreamGuard.of(upstream).endRequestWith(kept);
+    private LastHttpContent end(HttpHeaders outgoing) {
+        Progress progress = transfer.client().progress();
+        if (!progress.requestEnded()) {
+            throw new AbortedException("The request broke off");
         }
+        if (progress.trailers().isEmpty()) {
+            return LastHttpContent.EMPTY_LAST_CONTENT;
+        }
+        HttpHeaders kept = new DefaultHttpHeaders();
+        Trailers.copy(progress.trailers(), kept, name -> outgoing.contains(name) || transfer.keepsFromService(name));
+        return new DefaultLastHttpContent(Unpooled.EMPTY_BUFFER, kept);
     }
 }

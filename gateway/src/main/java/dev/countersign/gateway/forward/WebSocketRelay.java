@@ -1,6 +1,7 @@
 package dev.countersign.gateway.forward;
 
 import dev.countersign.decision.revoke.OpenStreams;
+import dev.countersign.gateway.upstream.UpstreamClient;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import io.netty.channel.Channel;
@@ -9,6 +10,7 @@ import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.websocketx.WebSocket13FrameDecoder;
+import io.netty.handler.codec.http.websocketx.WebSocket13FrameEncoder;
 import io.netty.handler.codec.http.websocketx.WebSocketHandshakeException;
 import java.util.List;
 import java.util.Set;
@@ -16,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.netty.FutureMono;
 import reactor.netty.NettyPipeline;
-import reactor.netty.http.client.HttpClient;
 import reactor.netty.http.server.HttpServerResponse;
 import reactor.netty.http.server.WebsocketServerSpec;
 
@@ -40,36 +41,42 @@ final class WebSocketRelay {
     }
 
     /** Completes when both connections are closed, or with the head of any response but 101. */
-    Mono<Void> open(HttpClient client, String url) {
+    Mono<Void> open(UpstreamClient client, String url) {
         HttpHeaders asked = transfer.client().nettyRequest().requestHeaders();
         if (!asked.contains(HttpHeaderNames.SEC_WEBSOCKET_KEY)
                 || !asked.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true)
                 || !"13".equals(asked.get(HttpHeaderNames.SEC_WEBSOCKET_VERSION))) {
             return Mono.error(Refusal.invalid("Upgrade", "needs a whole WebSocket handshake of version 13 (RFC 6455)"));
         }
-        UpstreamResponse response = new UpstreamResponse(transfer);
-        UpstreamHandshake handshake = new UpstreamHandshake(frameSize, () -> logOversizedFrame("service"));
-        return client.request(request.method())
-                .uri(url + request.target())
-                .send((head, outbound) -> {
-                    var sending = request.write(head, outbound, response);
-                    handshake.ask(
-                            head,
-                            offered.stream()
-                                    .filter(name -> !tokenSubprotocols.contains(name))
-                                    .toList());
-                    return sending;
-                })
-                .responseConnection((head, connection) -> {
-                    request.responded();
-                    WebSocketEnd service = handshake.end();
-                    if (service != null) {
-                        return accept(head.responseHeaders(), service);
-                    }
-                    ResponseRelay.receive(request.exchange(), head, connection, response);
-                    return Mono.<Void>empty();
-                })
-                .then();
+        return Attempt.at(url, client, request, this::ask).flatMap(attempt -> {
+            if (!attempt.hasSwitched()) {
+                ResponseRelay.receive(request.exchange(), attempt);
+                return Mono.empty();
+            }
+            WebSocketEnd service = new WebSocketEnd(attempt.channel(), () -> logOversizedFrame("service"));
+            attempt.switchTo(List.of(
+                    new WebSocket13FrameEncoder(/* maskPayload= */ true),
+                    WebSocketEnd.decoder(frameSize, /* ofClient= */ false),
+                    service));
+            return accept(attempt.head().headers(), service);
+        });
+    }
+
+    /**
+     * Netty's own handshake is written for an endpoint: it rewrites the request, and drops a refusal. Extensions are not
+     * offered: a compressed frame's size would not tell how much it holds.
+     */
+    private void ask(HttpHeaders headers) {
+        headers.set(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET)
+                .set(HttpHeaderNames.CONNECTION, "Upgrade")
+                .remove(HttpHeaderNames.SEC_WEBSOCKET_EXTENSIONS)
+                .remove(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL);
+        List<String> subprotocols = offered.stream()
+                .filter(name -> !tokenSubprotocols.contains(name))
+                .toList();
+        if (!subprotocols.isEmpty()) {
+            headers.set(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL, String.join(", ", subprotocols));
+        }
     }
 
     private Mono<Void> accept(HttpHeaders fromService, WebSocketEnd service) {
@@ -81,7 +88,7 @@ final class WebSocketRelay {
                     if (subprotocol != null) {
                         spec.protocols(subprotocol);
                     }
-                    UpstreamResponse.copyHeaders(
+                    ResponseHead.copyHeaders(
                             fromService,
                             response.responseHeaders(),
                             transfer.admitted().removals());

@@ -6,7 +6,6 @@ import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponse;
-import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.handler.codec.http2.DefaultHttp2Headers;
 import io.netty.handler.codec.http2.DefaultHttp2HeadersFrame;
 import io.netty.handler.codec.http2.Http2Headers;
@@ -17,19 +16,12 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
-/** One response of a service, as far as it has come in. */
-final class UpstreamResponse {
+/** What the client gets of the head of a service's response. */
+final class ResponseHead {
     private static final AsciiString CORS = AsciiString.cached("access-control-");
 
-    private final Transfer transfer;
-    private boolean headOnly;
-    private volatile @Nullable HttpHeaders trailers;
-
-    UpstreamResponse(Transfer transfer) {
-        this.transfer = transfer;
-    }
+    private ResponseHead() {}
 
     /** CORS is the gateway's alone, so the service's is left out. */
     static void copyHeaders(HttpHeaders from, HttpHeaders to, Removals removals) {
@@ -48,8 +40,7 @@ final class UpstreamResponse {
     }
 
     /** Passed on only over HTTP/2, where browsers use it: many HTTP/1.1 clients take a 103 for the final response. */
-    void interim(HttpResponse head) {
-        transfer.movement().moved();
+    static void passInterim(HttpResponse head, Transfer transfer) {
         Channel client = transfer.client().channel();
         if (client instanceof Http2StreamChannel
                 && client.isWritable()
@@ -61,32 +52,5 @@ final class UpstreamResponse {
             HttpConversionUtil.toHttp2Headers(kept.remove(HttpHeaderNames.CONTENT_LENGTH), headers);
             var unused = client.writeAndFlush(new DefaultHttp2HeadersFrame(headers));
         }
-    }
-
-    void end(LastHttpContent last) {
-        headOnly = last instanceof HttpResponse;
-        trailers = last.trailingHeaders();
-    }
-
-    /** Once the response has ended, the connection may be another request's. */
-    void closeUnlessEnded(Channel upstream) {
-        if (trailers == null) {
-            upstream.eventLoop().execute(() -> {
-                if (trailers == null) {
-                    var unused = upstream.close();
-                }
-            });
-        }
-    }
-
-    /** Whether its headers ended an HTTP/2 stream. To gRPC that is not the same as an empty body. */
-    boolean isHeadOnly() {
-        return headOnly;
-    }
-
-    /** Null until the response has come to its proper end. */
-    @Nullable
-    HttpHeaders trailers() {
-        return trailers;
     }
 }

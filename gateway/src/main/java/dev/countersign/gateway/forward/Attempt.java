@@ -1,0 +1,259 @@
+package dev.countersign.gateway.forward;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.countersign.gateway.connection.Framing;
+import dev.countersign.gateway.upstream.Call;
+import dev.countersign.gateway.upstream.UpstreamChannel;
+import dev.countersign.gateway.upstream.UpstreamClient;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.EventLoop;
+import io.netty.handler.codec.DecoderException;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.util.ReferenceCountUtil;
+import java.net.ProtocolException;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.MonoSink;
+import reactor.netty.Connection;
+
+/**
+ * One attempt at a service, from asking for a channel to the end of the response. It lives on its client's event loop. It
+ * is a {@link Connection} for the Retry filter, which disposes of one.
+ */
+final class Attempt implements Call, Connection {
+    private static final int SWITCHING = HttpResponseStatus.SWITCHING_PROTOCOLS.code();
+
+    private final UpstreamRequest request;
+    private final Transfer transfer;
+    private final EventLoop loop;
+    private final Consumer<HttpHeaders> lastEdit;
+    private final ResponseBody body;
+    private @Nullable MonoSink<Attempt> awaitingHead;
+    private @Nullable UpstreamChannel upstream;
+    private @Nullable Upload upload;
+    private @Nullable HttpResponse head;
+    private boolean askedToUpgrade;
+    private boolean interim;
+    private boolean over;
+
+    private Attempt(UpstreamRequest request, Consumer<HttpHeaders> lastEdit, MonoSink<Attempt> awaitingHead) {
+        this.request = request;
+        this.transfer = request.transfer();
+        this.loop = transfer.client().channel().eventLoop();
+        this.lastEdit = lastEdit;
+        this.awaitingHead = awaitingHead;
+        this.body = new ResponseBody(loop, this::setReading);
+    }
+
+    /** Gives the attempt once the head of its response has come, with as much of the body as came with it. */
+    static Mono<Attempt> at(
+            String url, UpstreamClient client, UpstreamRequest request, Consumer<HttpHeaders> lastEdit) {
+        return Mono.create(sink -> {
+            Attempt attempt = new Attempt(request, lastEdit, sink);
+            if (attempt.loop.inEventLoop()) {
+                attempt.start(client, url);
+            } else {
+                attempt.loop.execute(() -> attempt.start(client, url));
+            }
+        });
+    }
+
+    private void start(UpstreamClient client, String url) {
+        try {
+            if (transfer.beginAttempt(this)) {
+                client.send(this, url, loop);
+            }
+        } catch (RuntimeException unusableUrl) {
+            fail(unusableUrl);
+        }
+    }
+
+    @Override
+    public boolean isOver() {
+        return over;
+    }
+
+    @Override
+    public void begin(UpstreamChannel channel) {
+        if (over) {
+            channel.release(/* inStep= */ true);
+            return;
+        }
+        upstream = channel;
+        try {
+            HttpRequest outgoing = request.beginSending(channel.isHttp2());
+            lastEdit.accept(outgoing.headers());
+            askedToUpgrade = outgoing.headers().contains(HttpHeaderNames.UPGRADE);
+            channel.write(outgoing);
+            if (!(outgoing instanceof LastHttpContent)) {
+                upload = new Upload(channel.channel(), transfer.movement());
+                request.body(outgoing.headers()).subscribe(upload);
+            }
+            channel.channel().flush();
+        } catch (RuntimeException unsendable) {
+            fail(unsendable);
+        }
+    }
+
+    @Override
+    public void receive(HttpObject part) {
+        transfer.movement().moved();
+        Throwable fault = faultOf(part);
+        if (fault != null) {
+            ReferenceCountUtil.release(part);
+            // Not an IllegalArgumentException, which would look like a bug of ours.
+            fail(new DecoderException(fault));
+            return;
+        }
+        if (part instanceof HttpResponse next) {
+            interim = next.status().code() < 200 && next.status().code() != SWITCHING;
+            if (interim) {
+                ResponseHead.passInterim(next, transfer);
+            } else {
+                head = next;
+                request.responded();
+            }
+        }
+        if (interim) {
+            ReferenceCountUtil.release(part);
+        } else if (part instanceof HttpContent content) {
+            body.add(content.content());
+            if (part instanceof LastHttpContent last) {
+                end(last);
+            }
+        }
+    }
+
+    private @Nullable Throwable faultOf(HttpObject part) {
+        if (part.decoderResult().isFailure()) {
+            return part.decoderResult().cause();
+        }
+        if (!(part instanceof HttpResponse next)) {
+            return head == null && !interim ? new ProtocolException("A body before any response") : null;
+        }
+        int status = next.status().code();
+        if (status < 100 || status > 999 || (status == SWITCHING && !askedToUpgrade) || head != null) {
+            return new ProtocolException("A response with the status " + status);
+        }
+        return Framing.hasOtherCoding(next.headers())
+                ? new ProtocolException("A response with a Transfer-Encoding other than chunked")
+                : null;
+    }
+
+    private void end(LastHttpContent last) {
+        if (!hasSwitched()) {
+            letGo(HttpUtil.isKeepAlive(head()) && (upload == null || upload.isWhole()));
+        }
+        body.end(last.trailingHeaders());
+        announce();
+    }
+
+    @Override
+    public void readComplete() {
+        if (head != null) {
+            announce();
+        }
+    }
+
+    private void announce() {
+        MonoSink<Attempt> sink = awaitingHead;
+        awaitingHead = null;
+        if (sink != null) {
+            sink.success(this);
+        }
+    }
+
+    @Override
+    public void writabilityChanged() {
+        if (upload != null) {
+            upload.resume();
+        }
+    }
+
+    private void setReading(boolean reading) {
+        if (upstream != null && !hasSwitched()) {
+            upstream.channel().config().setAutoRead(reading);
+        }
+    }
+
+    @Override
+    public void fail(Throwable cause) {
+        letGo(/* inStep= */ false);
+        if (head != null) {
+            body.fail(cause);
+            announce();
+        } else if (awaitingHead != null) {
+            MonoSink<Attempt> sink = awaitingHead;
+            awaitingHead = null;
+            sink.error(cause);
+        }
+    }
+
+    /** From here on the connection may be another request's. */
+    private void letGo(boolean inStep) {
+        over = true;
+        UpstreamChannel channel = upstream;
+        upstream = null;
+        if (upload != null) {
+            upload.stop();
+        }
+        if (channel != null) {
+            channel.release(inStep);
+        }
+    }
+
+    @Override
+    public void dispose() {
+        // A WebSocket gets to write its close frame first.
+        if (loop.inEventLoop() && !hasSwitched()) {
+            giveUp();
+        } else {
+            loop.execute(this::giveUp);
+        }
+    }
+
+    private void giveUp() {
+        awaitingHead = null;
+        letGo(/* inStep= */ false);
+        body.cancel();
+    }
+
+    HttpResponse head() {
+        return requireNonNull(head);
+    }
+
+    /** Whether its headers ended an HTTP/2 stream. To gRPC that is not the same as an empty body. */
+    boolean isHeadOnly() {
+        return head instanceof LastHttpContent;
+    }
+
+    ResponseBody body() {
+        return body;
+    }
+
+    boolean hasSwitched() {
+        return head != null && head.status().code() == SWITCHING;
+    }
+
+    void switchTo(List<ChannelHandler> protocol) {
+        requireNonNull(upstream).switchTo(protocol);
+    }
+
+    /** Only until the response has ended. */
+    @Override
+    public Channel channel() {
+        return requireNonNull(upstream).channel();
+    }
+}

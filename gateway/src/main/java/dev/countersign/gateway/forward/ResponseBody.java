@@ -1,0 +1,153 @@
+package dev.countersign.gateway.forward;
+
+import dev.countersign.gateway.http.UpstreamFailure;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.CompositeByteBuf;
+import io.netty.channel.EventLoop;
+import io.netty.handler.codec.http.HttpHeaders;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Subscription;
+import reactor.core.CoreSubscriber;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Operators;
+
+/**
+ * The body of a service's response, for one reader. It completes only if the body came to its proper end. Chunks are lent:
+ * a reader that keeps one must retain it.
+ */
+final class ResponseBody extends Flux<ByteBuf> implements Subscription {
+    /** Of up to 8 KB each. With this many unread, the service has to wait. */
+    private static final int MAX_CHUNKS = 16;
+
+    private final EventLoop loop;
+    private final Consumer<Boolean> reading;
+    private final Queue<ByteBuf> chunks = new ArrayDeque<>(2);
+    private @Nullable CoreSubscriber<? super ByteBuf> reader;
+    private @Nullable HttpHeaders trailers;
+    private @Nullable Throwable failure;
+    private long demand;
+    private boolean paused;
+    private boolean passing;
+    private boolean cancelled;
+
+    /** @param reading is told when to stop reading from the service, and when to go on */
+    ResponseBody(EventLoop loop, Consumer<Boolean> reading) {
+        this.loop = loop;
+        this.reading = reading;
+    }
+
+    void add(ByteBuf chunk) {
+        if (cancelled || !chunk.isReadable()) {
+            chunk.release();
+            return;
+        }
+        chunks.add(chunk);
+        pass();
+    }
+
+    void end(HttpHeaders received) {
+        trailers = received;
+        pass();
+    }
+
+    void fail(Throwable cause) {
+        failure = new UpstreamFailure(cause);
+        pass();
+    }
+
+    /** Null until the body has come to its proper end. */
+    @Nullable
+    HttpHeaders trailers() {
+        return trailers;
+    }
+
+    /** Whether {@link #takeWhole} can stand in for reading it. */
+    boolean isAtHand() {
+        return loop.inEventLoop() && !cancelled && trailers != null && trailers.isEmpty();
+    }
+
+    /** The buffer has a count of its own, since Spring releases it twice when a write fails. */
+    ByteBuf takeWhole(ByteBufAllocator allocator) {
+        CompositeByteBuf whole = allocator.compositeDirectBuffer(Math.max(2, chunks.size()));
+        while (!chunks.isEmpty()) {
+            whole.addComponent(/* increaseWriterIndex= */ true, chunks.remove());
+        }
+        return whole;
+    }
+
+    @Override
+    public void subscribe(CoreSubscriber<? super ByteBuf> subscriber) {
+        onLoop(() -> {
+            if (reader != null || cancelled) {
+                Operators.error(subscriber, new IllegalStateException("The response was read or given up before"));
+                return;
+            }
+            reader = subscriber;
+            subscriber.onSubscribe(this);
+            pass();
+        });
+    }
+
+    @Override
+    public void request(long count) {
+        onLoop(() -> {
+            demand = Operators.addCap(demand, count);
+            pass();
+        });
+    }
+
+    @Override
+    public void cancel() {
+        onLoop(() -> {
+            cancelled = true;
+            reader = null;
+            while (!chunks.isEmpty()) {
+                chunks.remove().release();
+            }
+        });
+    }
+
+    private void onLoop(Runnable step) {
+        if (loop.inEventLoop()) {
+            step.run();
+        } else {
+            loop.execute(step);
+        }
+    }
+
+    private void pass() {
+        if (passing) {
+            return;
+        }
+        passing = true;
+        while (reader != null && demand > 0 && !chunks.isEmpty()) {
+            demand--;
+            ByteBuf chunk = chunks.remove();
+            try {
+                reader.onNext(chunk);
+            } finally {
+                chunk.release();
+            }
+        }
+        passing = false;
+        if (reader != null && chunks.isEmpty() && (trailers != null || failure != null)) {
+            finish(reader);
+        } else if (paused ? chunks.isEmpty() && !cancelled : chunks.size() >= MAX_CHUNKS) {
+            paused = !paused;
+            reading.accept(!paused);
+        }
+    }
+
+    private void finish(CoreSubscriber<? super ByteBuf> last) {
+        cancel();
+        if (failure == null) {
+            last.onComplete();
+        } else {
+            last.onError(failure);
+        }
+    }
+}

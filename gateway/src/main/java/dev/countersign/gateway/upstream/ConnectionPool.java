@@ -1,0 +1,258 @@
+package dev.countersign.gateway.upstream;
+
+import dev.countersign.tokens.Durations;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.Metrics;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoop;
+import io.netty.util.AsciiString;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cloud.gateway.config.HttpClientProperties.Pool.LeasingStrategy;
+import reactor.core.Disposable;
+import reactor.core.Disposables;
+import reactor.core.publisher.Mono;
+
+/** One event loop's connections to one origin, in one protocol. It ends with the last of them. */
+final class ConnectionPool {
+    final AsciiString authority;
+
+    private final Mono<Channel> connector;
+    private final boolean http2;
+    private final ClientSettings settings;
+    private final EventLoop loop;
+    private final Disposable.Composite atEnd = Disposables.composite();
+    private final Deque<PooledConnection> withRoom = new ArrayDeque<>();
+    private final Set<Call> waiting = new LinkedHashSet<>();
+    private int open;
+    private int opening;
+    private boolean serving;
+
+    ConnectionPool(
+            Origin origin,
+            Mono<Channel> connector,
+            boolean http2,
+            ClientSettings settings,
+            EventLoop loop,
+            Disposable whenEnded) {
+        this.authority = new AsciiString(origin.authority());
+        this.connector = connector;
+        this.http2 = http2;
+        this.settings = settings;
+        this.loop = loop;
+        atEnd.add(whenEnded);
+        long every = settings.pool().getEvictionInterval().toMillis();
+        if (every > 0) {
+            Future<?> sweep = loop.scheduleWithFixedDelay(this::sweep, every, every, TimeUnit.MILLISECONDS);
+            atEnd.add(() -> sweep.cancel(false));
+        }
+        if (settings.pool().isMetrics()) {
+            Map.<String, Supplier<Number>>of(
+                            "total", () -> open,
+                            "active", () -> open - withRoom.size(),
+                            "idle", withRoom::size,
+                            "pending", waiting::size,
+                            "max", settings::maxConnections)
+                    .forEach(this::publish);
+        }
+    }
+
+    /** Under the names of Spring Cloud Gateway's own pools. */
+    private void publish(String which, Supplier<Number> count) {
+        Meter gauge = Gauge.builder("reactor.netty.connection.provider." + which + ".connections", count)
+                .tags("id", "" + hashCode(), "name", settings.pool().getName(), "remote.address", "" + authority)
+                .register(Metrics.globalRegistry);
+        atEnd.add(() -> Metrics.globalRegistry.remove(gauge));
+    }
+
+    void lend(Call call) {
+        PooledConnection connection = waiting.isEmpty() ? next() : null;
+        if (connection != null) {
+            hand(connection, call);
+            return;
+        }
+        waiting.add(call);
+        if (waiting.size() + open > settings.maxConnections() && settings.pool().getAcquireTimeout() > 0) {
+            limitWait(call, Duration.ofMillis(settings.pool().getAcquireTimeout()));
+        }
+        serve();
+    }
+
+    private void limitWait(Call call, Duration limit) {
+        Runnable giveUp = () -> {
+            if (waiting.remove(call)) {
+                call.fail(new Refusal(
+                        Code.UPSTREAM_TIMEOUT,
+                        "No connection to the service came free within " + Durations.inWords(limit) + "."));
+            }
+        };
+        var unused = loop.schedule(giveUp, limit.toMillis(), TimeUnit.MILLISECONDS);
+    }
+
+    private @Nullable PooledConnection next() {
+        long now = System.nanoTime();
+        while (!withRoom.isEmpty()) {
+            PooledConnection connection = withRoom.getFirst();
+            if (isUsable(connection, now)) {
+                return connection;
+            }
+            retire(connection);
+        }
+        return null;
+    }
+
+    private boolean isUsable(PooledConnection connection, long now) {
+        return connection.takesNewCalls() && !settings.isTooOld(connection, now);
+    }
+
+    private void hand(PooledConnection connection, Call call) {
+        if (++connection.calls >= connection.capacity() || !settings.reusesConnections()) {
+            unlist(connection);
+        }
+        connection.carry(call);
+    }
+
+    /** One of its calls is over. */
+    void takeBack(PooledConnection connection) {
+        connection.calls--;
+        connection.freedAt = System.nanoTime();
+        if (settings.reusesConnections() && isUsable(connection, connection.freedAt)) {
+            review(connection);
+        } else {
+            retire(connection);
+        }
+    }
+
+    /** Its calls or its capacity have changed. */
+    void review(PooledConnection connection) {
+        if (connection.calls >= connection.capacity()) {
+            unlist(connection);
+        } else if (!connection.listed) {
+            connection.listed = true;
+            if (settings.pool().getLeasingStrategy() == LeasingStrategy.LIFO) {
+                withRoom.addFirst(connection);
+            } else {
+                withRoom.addLast(connection);
+            }
+        }
+        if (!waiting.isEmpty()) {
+            serve();
+        }
+    }
+
+    private void unlist(PooledConnection connection) {
+        if (connection.listed) {
+            connection.listed = false;
+            withRoom.remove(connection);
+        }
+    }
+
+    private void retire(PooledConnection connection) {
+        unlist(connection);
+        if (connection.calls == 0) {
+            var unused = connection.channel.close();
+        }
+    }
+
+    private void sweep() {
+        long now = System.nanoTime();
+        List.copyOf(withRoom).stream().filter(one -> !isUsable(one, now)).forEach(this::retire);
+    }
+
+    /** Hands connections to those who wait, and opens as many more as they need. */
+    private void serve() {
+        if (serving) {
+            return;
+        }
+        serving = true;
+        try {
+            for (Call call = firstWaiting(); call != null; call = firstWaiting()) {
+                PooledConnection connection = next();
+                if (connection != null) {
+                    waiting.remove(call);
+                    hand(connection, call);
+                } else if (opening < (http2 ? 1 : waiting.size()) && open + opening < settings.maxConnections()) {
+                    connect();
+                } else {
+                    return;
+                }
+            }
+            if (open + opening == 0) {
+                // Later: the last connection may have been closed for a call that is about to wait.
+                loop.execute(this::endIfUnused);
+            }
+        } finally {
+            serving = false;
+        }
+    }
+
+    private void endIfUnused() {
+        if (open + opening == 0) {
+            atEnd.dispose();
+        }
+    }
+
+    private @Nullable Call firstWaiting() {
+        while (!waiting.isEmpty()) {
+            Call call = waiting.iterator().next();
+            if (!call.isOver()) {
+                return call;
+            }
+            waiting.remove(call);
+        }
+        return null;
+    }
+
+    private void connect() {
+        opening++;
+        connector
+                .flatMap(channel -> http2
+                        ? Http2Connection.over(this, channel, settings)
+                        : Mono.just(new Http1Connection(this, channel, settings)))
+                .subscribe(this::opened, failure -> loop.execute(() -> failedToOpen(failure)));
+    }
+
+    private void opened(PooledConnection connection) {
+        opening--;
+        open++;
+        Call first = connection.capacity() > 0 ? firstWaiting() : null;
+        if (first != null) {
+            // Whatever its age: with limits of zero, no connection would ever be used.
+            waiting.remove(first);
+            hand(connection, first);
+        }
+        var unused = connection.channel.closeFuture().addListener(closed -> {
+            open--;
+            unlist(connection);
+            serve();
+        });
+        if (first == null || (http2 && settings.reusesConnections())) {
+            review(connection);
+        }
+        serve();
+    }
+
+    /** Fails those that the connection would have carried. */
+    private void failedToOpen(Throwable cause) {
+        opening--;
+        waiting.removeIf(Call::isOver);
+        List<Call> failed = waiting.stream()
+                .limit(http2 ? Long.MAX_VALUE : waiting.size() > opening ? 1 : 0)
+                .toList();
+        failed.forEach(waiting::remove);
+        serve();
+        failed.forEach(call -> call.fail(cause));
+    }
+}

@@ -1,0 +1,101 @@
+package dev.countersign.gateway.upstream;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.countersign.gateway.connection.Sockets;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import java.net.InetSocketAddress;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.boot.ssl.SslBundles;
+import org.springframework.boot.web.server.autoconfigure.ServerProperties;
+import org.springframework.cloud.gateway.config.HttpClientFactory;
+import org.springframework.cloud.gateway.config.HttpClientProperties;
+import org.springframework.cloud.gateway.config.HttpClientSslConfigurer;
+import reactor.core.publisher.Mono;
+import reactor.netty.Connection;
+import reactor.netty.http.HttpProtocol;
+import reactor.netty.http.client.HttpClient;
+import reactor.netty.http.client.HttpClientConfig;
+import reactor.netty.tcp.TcpClient;
+import reactor.netty.transport.ProxyProvider;
+
+/** Reaches any service in one protocol. Spring Cloud Gateway's client is the model for its TLS, proxy and DNS. */
+public final class UpstreamClient {
+    private final ClientSettings settings;
+    private final boolean http2;
+    private final Factory factory;
+    private final HttpClient plain;
+    private final HttpClient secure;
+    private final Map<EventLoop, Map<String, ConnectionPool>> pools = new ConcurrentHashMap<>();
+
+    /** For use outside a Spring context. */
+    private static final class Factory extends HttpClientFactory {
+        Factory(HttpClientProperties properties, ServerProperties server, SslBundles bundles) {
+            super(properties, server, new HttpClientSslConfigurer(properties.getSsl(), server, bundles), List.of());
+        }
+
+        @Override
+        protected HttpClient createInstance() {
+            return super.createInstance();
+        }
+
+        void describeProxy(ProxyProvider.TypeSpec proxy) {
+            configureProxyProvider(properties.getProxy(), proxy);
+        }
+    }
+
+    UpstreamClient(ClientSettings settings, SslBundles bundles, boolean http2) {
+        this.settings = settings;
+        this.http2 = http2;
+        // The factory reads the protocols to offer in TLS from the settings of a server.
+        ServerProperties server = new ServerProperties();
+        server.getHttp2().setEnabled(http2);
+        factory = new Factory(settings.keys(), server, bundles);
+        HttpClient model = factory.createInstance();
+        model.warmup().block();
+        plain = (http2 ? model.protocol(HttpProtocol.H2C) : model).noSSL();
+        HttpClient overTls = http2 ? model.protocol(HttpProtocol.H2) : model;
+        secure = overTls.configuration().isSecure() ? overTls : overTls.secure();
+    }
+
+    /** For requests of the gateway's own, such as health checks. */
+    public HttpClient forOwnRequests(String url) {
+        return Origin.isSecure(url) ? secure : plain;
+    }
+
+    /** Finds the call a channel to the URL's origin, or fails it. Call it on the event loop. */
+    public void send(Call call, String url, EventLoop loop) {
+        Map<String, ConnectionPool> own = pools.computeIfAbsent(loop, first -> new HashMap<>());
+        ConnectionPool pool = own.get(url);
+        if (pool == null) {
+            Origin origin = Origin.of(url);
+            pool = new ConnectionPool(origin, connector(origin, loop), http2, settings, loop, () -> own.remove(url));
+            own.put(url, pool);
+        }
+        pool.lend(call);
+    }
+
+    private Mono<Channel> connector(Origin origin, EventLoop loop) {
+        HttpClientConfig model = secure.configuration();
+        TcpClient client = TcpClient.newConnection()
+                .runOn(loop)
+                .host(origin.host())
+                .port(origin.port())
+                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, settings.keys().getConnectTimeout())
+                .wiretap(settings.keys().isWiretap())
+                .doOnChannelInit((observer, channel, address) -> Sockets.prepare(channel));
+        boolean byProxy = model.hasProxy()
+                && requireNonNull(model.proxyProviderSupplier())
+                        .get()
+                        .shouldProxy(InetSocketAddress.createUnresolved(origin.host(), origin.port()));
+        client = byProxy ? client.proxy(factory::describeProxy) : client.resolver(model.defaultAddressResolverGroup());
+        return (origin.secure() ? client.secure(requireNonNull(model.sslProvider())) : client)
+                .connect()
+                .map(Connection::channel);
+    }
+}
