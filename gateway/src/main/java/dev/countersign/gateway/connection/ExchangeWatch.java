@@ -148,7 +148,7 @@ final class ExchangeWatch extends ChannelDuplexHandler {
         } else if (progress.responseBegun && !progress.responseEnded) {
             reset(context, Http2Error.INTERNAL_ERROR);
             // From the head of the pipeline: TLS would first announce a proper end.
-            var unused = context.pipeline().firstContext().close(promise);
+            var unused = context.pipeline().firstContext().flush().close(promise);
         } else {
             var unused = context.close(promise);
         }

@@ -8,6 +8,7 @@ import io.netty.handler.codec.http.websocketx.WebSocketHandshakeException;
 import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
 import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2FrameStreamException;
+import io.netty.handler.flush.FlushConsolidationHandler;
 import java.io.IOException;
 import reactor.netty.channel.AbortedException;
 
@@ -27,6 +28,12 @@ public final class Sockets {
     public static void prepare(Channel channel) {
         channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
         channel.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, UNSENT_BYTES);
+        // Writes leave together, after all that was ready has been read. Taking turns with the kernel costs a sixth
+        // more.
+        channel.pipeline()
+                .addFirst(new FlushConsolidationHandler(
+                        FlushConsolidationHandler.DEFAULT_EXPLICIT_FLUSH_AFTER_FLUSHES,
+                        /* consolidateWhenNoReadInProgress= */ true));
     }
 
     /** Whether this is the failure of a connection, or of what came over it, and not a bug of ours. */
