@@ -26,7 +26,7 @@ import org.springframework.web.util.pattern.PathPattern;
 /** The routes, the most specific first. */
 public final class RouteTable {
 
-    private final List<Entry> entries = new ArrayList<>();
+    private final PrefixTree<Entry> tree = new PrefixTree<>();
 
     private record Entry(PathPattern pattern, RouteSettings route, Predicate<Candidate> predicate) {
         boolean takes(HttpMethod method) {
@@ -50,11 +50,12 @@ public final class RouteTable {
 
     public RouteTable(List<RouteSettings> routes) {
         Predicates predicates = new Predicates();
+        List<Entry> entries = new ArrayList<>();
         for (RouteSettings route : routes) {
             Predicate<Candidate> predicate = predicates.allOf(route);
             route.criteria().paths().forEach(pattern -> entries.add(new Entry(pattern, route, predicate)));
         }
-        refuseTies();
+        refuseTies(entries);
         entries.sort(Comparator.<Entry>comparingInt(
                         entry -> entry.route().criteria().order())
                 .thenComparing(entry -> Specificity.rank(entry.pattern()))
@@ -63,10 +64,11 @@ public final class RouteTable {
                 .thenComparing(entry -> entry.route().criteria().methods().isEmpty())
                 .thenComparing(entry -> entry.route().criteria().methods().size())
                 .thenComparing(Entry::pattern, PathPattern.SPECIFICITY_COMPARATOR));
+        entries.forEach(entry -> tree.add(entry.pattern(), entry));
     }
 
     /** Of two routes for the very same requests one would be dead, and it might be the guarded one. */
-    private void refuseTies() {
+    private static void refuseTies(List<Entry> entries) {
         Map<List<?>, RouteSettings> claimed = new HashMap<>();
         for (Entry entry : entries) {
             RouteSettings route = entry.route();
@@ -120,7 +122,7 @@ public final class RouteTable {
     }
 
     private @Nullable Found find(Request request, PathContainer path, double lot) {
-        for (Entry entry : entries) {
+        for (Entry entry : tree.candidatesFor(path)) {
             if (!entry.takes(request.method()) || !entry.pattern().matches(path)) {
                 continue;
             }
@@ -181,6 +183,6 @@ public final class RouteTable {
     }
 
     private Stream<Entry> at(PathContainer path) {
-        return entries.stream().filter(entry -> entry.pattern().matches(path));
+        return tree.candidatesFor(path).stream().filter(entry -> entry.pattern().matches(path));
     }
 }
