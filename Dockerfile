@@ -6,7 +6,7 @@ WORKDIR /source
 COPY . .
 RUN mvn -B -q -Dquick -DskipTests -pl gateway,auth-service,book-service -am package
 # COPY keeps the modes of the checkout, which depend on its umask and its system.
-RUN chmod 755 docker/healthcheck config/create-secrets.sh && chmod 644 config/*.yml
+RUN chmod 755 docker/healthcheck config/create-secrets.sh && chmod 644 config/*.yml config/*.options
 
 FROM postgres:17-trixie AS postgres
 COPY --chown=postgres config/databases.sql /docker-entrypoint-initdb.d/
@@ -28,8 +28,13 @@ ENTRYPOINT ["/srv/countersign/create-secrets.sh"]
 CMD ["/srv/countersign/secrets"]
 
 FROM runtime AS gateway
-COPY --from=build /source/config/gateway.yml /source/config/account-deletion.yml ./
+COPY --from=build /source/config/gateway.yml /source/config/account-deletion.yml /source/config/gateway.options ./
 COPY --from=build /source/gateway/target/countersign-gateway.jar ./
+# The archive of classes fits only this jar on this JDK, so it is made here.
+USER root
+RUN java -Xmx256m -XX:ArchiveClassesAtExit=gateway.jsa -jar countersign-gateway.jar train
+USER 999:999
+ENTRYPOINT ["java", "-Xmx512m", "-XX:+ExitOnOutOfMemoryError", "-XX:SharedArchiveFile=gateway.jsa", "@gateway.options", "-jar"]
 CMD ["countersign-gateway.jar"]
 
 FROM runtime AS auth-service

@@ -5,6 +5,7 @@ import ch.qos.logback.classic.LoggerContext;
 import dev.countersign.gateway.explain.ExplainCommand;
 import dev.countersign.gateway.startup.Footprint;
 import dev.countersign.gateway.startup.Preloading;
+import dev.countersign.gateway.startup.TrainingRun;
 import java.util.List;
 import java.util.Properties;
 import org.slf4j.Logger;
@@ -22,6 +23,8 @@ public final class GatewayApplication {
                   Tells whether the gateway would start with that file.
               java -jar countersign-gateway.jar explain --config gateway.yml [--request 'GET /path']
                   Shows why the token on standard input is accepted or refused.
+              java -XX:ArchiveClassesAtExit=gateway.jsa -jar countersign-gateway.jar train
+                  Makes an archive of classes, with which the gateway starts sooner.
               java -jar countersign-gateway.jar --help | --version
 
             Each command has its own --help. docs/configuration.md lists every key.""";
@@ -41,17 +44,22 @@ public final class GatewayApplication {
             log(Logger.ROOT_LOGGER_NAME, Level.OFF);
             log("dev.countersign", Level.WARN);
             System.exit(new CommandLine(new ValidateCommand()).execute(rest));
+        } else if (first.equals("train")) {
+            prepare();
+            System.exit(new CommandLine(new TrainingRun(GatewayConfiguration.class)).execute(rest));
         } else if (first.equals("help") || arguments.contains("--help") || arguments.contains("-h")) {
             System.out.println(USAGE);
         } else if (arguments.contains("--version") || arguments.contains("-V")) {
             System.out.println(
                     "Countersign " + GatewayApplication.class.getPackage().getImplementationVersion());
         } else {
-            serve(args);
+            prepare();
+            SpringApplication.run(GatewayConfiguration.class, args);
+            Footprint.keepSmall();
         }
     }
 
-    private static void serve(String[] args) {
+    private static void prepare() {
         Properties defaults = System.getProperties();
         // Nothing here blocks, so more event loops than cores would only add switches between threads.
         defaults.putIfAbsent(
@@ -64,8 +72,6 @@ public final class GatewayApplication {
         defaults.putIfAbsent("spring.backgroundpreinitializer.ignore", "true");
         log(Logger.ROOT_LOGGER_NAME, Level.INFO);
         Preloading.forServing();
-        SpringApplication.run(GatewayConfiguration.class, args);
-        Footprint.keepSmall();
     }
 
     /** Until Spring has set up logging, everything would be printed. */

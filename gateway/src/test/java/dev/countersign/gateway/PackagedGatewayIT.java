@@ -169,6 +169,19 @@ class PackagedGatewayIT {
     }
 
     @Test
+    void trainingTakesNoSettingFromTheMachine() throws Exception {
+        try (Issuer issuer = new Issuer(Signer.RSA)) {
+            variables.put("COUNTERSIGN_ISSUERS_TRAINING_JWKSURI", issuer + "/keys");
+            variables.put("SPRING_CONFIG_IMPORT", "file:missing.yml");
+
+            java("", "train");
+
+            assertThat(outputAfterExit(0)).doesNotContain("ERROR", "Exception");
+            assertThat(issuer.seen).isEmpty();
+        }
+    }
+
+    @Test
     void validateOpensNoPortAndFetchesNothing() throws Exception {
         try (Issuer issuer = new Issuer(Signer.RSA);
                 Server taken = new Server()) {

@@ -10,6 +10,9 @@ import java.util.Map;
 
 /** One replica of a program, run from its packaged jar. */
 public final class Instance extends Child {
+    static final String JAVA =
+            Path.of(System.getProperty("java.home"), "bin", "java").toString();
+
     private final Program program;
     private final int port;
     private final int managementPort;
@@ -74,8 +77,9 @@ public final class Instance extends Child {
             throw new StackFailure(program.jar() + " is missing. Build it with ./mvnw -Dquick -DskipTests package.");
         }
         List<String> command = new ArrayList<>();
-        command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+        command.add(JAVA);
         command.add("-Dlocal-stack.mark=" + mark);
+        command.addAll(program.jvmOptions());
         command.addAll(jvmOptions);
         command.addAll(List.of("-jar", program.jar().toString()));
         ProcessBuilder builder = new ProcessBuilder(ProcessGroups.inANewGroup(command));

@@ -2,6 +2,7 @@ package dev.countersign.stack;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The three programs, and the place of each in a block of ten ports. */
 public enum Program {
@@ -29,6 +30,16 @@ public enum Program {
 
     public Path jar() {
         return Project.file(module + "/target/countersign-" + module + ".jar");
+    }
+
+    /** For a quick start, as the images have them. The first call after a build takes some seconds. */
+    public List<String> jvmOptions() {
+        return this == GATEWAY
+                ? Stream.concat(
+                                ClassArchive.jvmOptions().stream(),
+                                Stream.of("@" + Project.file("config/gateway.options")))
+                        .toList()
+                : List.of();
     }
 
     /** Whether this program gets a variable of the launcher's environment. None gets another's secrets. */

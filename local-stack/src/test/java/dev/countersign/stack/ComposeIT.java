@@ -76,6 +76,10 @@ class ComposeIT {
             Shell container = run(program);
             eventually(() ->
                     assertThat(healthCheck(program)).as(container.output()).isZero());
+            assertThat(Shell.read(Path.of("/proc/" + container.process().pid() + "/maps"))
+                            .contains("/gateway.jsa"))
+                    .as("%s uses an archive of classes", program)
+                    .isEqualTo(program.equals("gateway"));
         }
 
         assertThat(inNetwork(Map.of(), "sh", "-ec", Manual.commands("README.md", "curl"))
@@ -163,7 +167,15 @@ class ComposeIT {
     }
 
     private Shell run(String service) {
-        return container(service, image(service).command());
+        // Of the RUN instructions, only those that need nothing but the JDK.
+        List<String> steps = new ArrayList<>(image(service)
+                .arguments("RUN")
+                .filter(line -> line.startsWith("java "))
+                .toList());
+        steps.add("exec \"$@\"");
+        List<String> command = new ArrayList<>(List.of("sh", "-ec", String.join("\n", steps), service));
+        command.addAll(image(service).command());
+        return container(service, command);
     }
 
     private Shell container(String service, List<String> command) {

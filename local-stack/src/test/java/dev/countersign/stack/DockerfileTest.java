@@ -19,7 +19,7 @@ class DockerfileTest {
                 .toList();
 
         assertThat(image.arguments("FROM")).first().asString().matches("\\S+:\\d\\S*-(noble|trixie) AS \\S+");
-        assertThat(programs).isSubsetOf("mvn", "mkdir", "chown", "chmod");
+        assertThat(programs).isSubsetOf("mvn", "mkdir", "chown", "chmod", "java");
         assertThat(image.arguments("COPY")).noneMatch(copy -> copy.matches(".*--(?!from=|chown=).*"));
     }
 }

@@ -6,6 +6,7 @@ enum Contender {
     OPEN("Spring Cloud Gateway, no authentication"),
     HAPROXY("HAProxy with jwt_verify, verify only"),
     COUNTERSIGN("Countersign: verify, check revocation, sign"),
+    PLAIN_JAR("Started by java -jar alone"),
     TWO_CORES("The same on both cores, of which wrk and nginx need a part"),
     MANY_ROUTES("The same, to the last of 1,000 routes"),
     HAPROXY_TLS("HAProxy with jwt_verify, over TLS"),

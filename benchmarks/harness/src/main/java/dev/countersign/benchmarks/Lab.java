@@ -131,6 +131,8 @@ final class Lab implements AutoCloseable {
             case STOCK_CHECK -> java(List.of(), jar("stock-service"), "--spring.profiles.active=check");
             case STARTER_GATEWAY -> java(List.of(), jar("starter-gateway"));
             case COUNTERSIGN, TWO_CORES -> gateway("gateway.yml");
+            case PLAIN_JAR ->
+                java(List.of(), Program.GATEWAY.jar(), "--spring.config.import=file:" + config("gateway.yml"));
             case MANY_ROUTES -> gateway("gateway.yml", ROUTES.toString());
             case COUNTERSIGN_TLS -> gateway("gateway.yml", "tls.yml");
             case CHECK_PORT -> gateway("gateway.yml", "check.yml");
@@ -143,7 +145,9 @@ final class Lab implements AutoCloseable {
 
     private List<String> gateway(String... configs) {
         String files = Stream.of(configs).map(name -> "file:" + config(name)).collect(Collectors.joining(","));
-        return java(method.gatewayOptions(), Program.GATEWAY.jar(), "--spring.config.import=" + files);
+        List<String> options = new ArrayList<>(Program.GATEWAY.jvmOptions());
+        options.addAll(method.gatewayOptions());
+        return java(options, Program.GATEWAY.jar(), "--spring.config.import=" + files);
     }
 
     private List<String> java(List<String> ownOptions, Path jar, String... arguments) {

@@ -4,13 +4,9 @@ import dev.countersign.tokens.Json;
 import dev.countersign.tokens.keys.KeyRing;
 import dev.countersign.tokens.keys.KeySet;
 import dev.countersign.tokens.keys.NativeCrypto;
-import dev.countersign.tokens.keys.Secrets;
 import dev.countersign.tokens.sign.TokenSigner;
-import java.security.SecureRandom;
-import java.time.Clock;
-import java.time.Duration;
+import java.text.NumberFormat;
 import java.util.Arrays;
-import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import org.springframework.http.codec.ServerCodecConfigurer;
@@ -26,28 +22,20 @@ public final class Preloading {
 
     public static void forServing() {
         inBackground(
+                NumberFormat::getAvailableLocales,
                 NativeCrypto::isAvailable,
                 Preloading::json,
                 Preloading::signing,
                 ServerCodecConfigurer::create,
-                () -> HttpClient.create().warmup().block());
+                () -> HttpClient.create().secure().warmup().block());
     }
 
     private static void json() {
         Json.readObject(Json.write(Map.of("a", List.of(1, "b"))));
     }
 
-    /** With a secret that is thrown away. */
     private static void signing() {
-        byte[] secret = new byte[32];
-        new SecureRandom().nextBytes(secret);
-        Duration day = Duration.ofDays(1);
-        KeyRing ring = new KeyRing(
-                Secrets.fromBase64(List.of(Base64.getEncoder().encodeToString(secret))),
-                "preloading",
-                day,
-                day,
-                Clock.systemUTC());
+        KeyRing ring = Throwaway.keys();
         TokenSigner.sign(ring.current(), "JWT", Map.of());
         KeySet.published(ring.publicKeys());
     }
