@@ -68,6 +68,8 @@ public final class GatewayApplication {
         // A thread of its own for accepting: on a busy event loop, new connections would wait seconds for their turn.
         defaults.putIfAbsent("reactor.netty.ioSelectCount", "1");
         defaults.putIfAbsent("io.netty.leakDetection.level", "disabled");
+        // The default allocator asks the system anew, and clears the memory, for many a read of over 16 KB.
+        defaults.putIfAbsent("io.netty.allocator.type", "pooled");
         // Spring would spend a core on warming up parts that the gateway does not use.
         defaults.putIfAbsent("spring.backgroundpreinitializer.ignore", "true");
         log(Logger.ROOT_LOGGER_NAME, Level.INFO);

@@ -20,8 +20,8 @@ import reactor.core.publisher.Operators;
  * a reader that keeps one must retain it.
  */
 final class ResponseBody extends Flux<ByteBuf> implements Subscription {
-    /** Of up to 8 KB each. With this many unread, the service has to wait. */
-    private static final int MAX_CHUNKS = 16;
+    /** Of up to 64 KB each. With this many unread, the service has to wait. */
+    private static final int MAX_CHUNKS = 4;
 
     private final EventLoop loop;
     private final Consumer<Boolean> reading;

@@ -46,6 +46,7 @@ final class Http1Connection extends PooledConnection {
         // A service that refuses an upload may close at once. Our write then fails, but its response can still be read.
         channel.config().setAutoClose(false);
         decoder = new Decoder(new HttpDecoderConfig()
+                .setMaxChunkSize(64 << 10)
                 .setMaxHeaderSize(settings.maxHeaderBytes())
                 .setMaxInitialLineLength(settings.maxLineBytes()));
         only = new UpstreamChannel(channel, pool.authority, settings.compression(), this);
