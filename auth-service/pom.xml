@@ -13,6 +13,8 @@
 
   <properties>
     <greenmail.version>2.1.13</greenmail.version>
+    <jna.version>5.18.1</jna.version>
+    <lazysodium.version>5.1.4</lazysodium.version>
     <zxcvbn.version>1.9.0</zxcvbn.version>
   </properties>
 
@@ -44,6 +46,17 @@
     <dependency>
       <groupId>org.bouncycastle</groupId>
       <artifactId>bcprov-jdk18on</artifactId>
+    </dependency>
+    <!-- Its later versions need Java 21. -->
+    <dependency>
+      <groupId>com.goterl</groupId>
+      <artifactId>lazysodium-java</artifactId>
+      <version>${lazysodium.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>${jna.version}</version>
     </dependency>
     <dependency>
       <groupId>com.nulab-inc</groupId>

@@ -25,6 +25,8 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -251,6 +253,23 @@ class RunIT {
         run.close();
         assertThat(run.output()).contains("Countersign has stopped.");
         assertGone(processes);
+    }
+
+    @Test
+    @Order(1)
+    @EnabledOnOs(value = OS.LINUX, architectures = "amd64")
+    void theArchiveOfClassesAndLibsodiumAreInUse() throws IOException {
+        assertThat(mappedBy(Program.GATEWAY)).containsPattern("/gateway-\\w+\\.jsa");
+        assertThat(Files.readString(folder.resolve(dataDirectory).resolve("logs/auth-service.log")))
+                .contains("Started")
+                .doesNotContain("libsodium does not load");
+    }
+
+    private String mappedBy(Program program) throws IOException {
+        String pid = Files.readString(
+                        folder.resolve(dataDirectory).resolve("pids").resolve(program.module()))
+                .split(" ", -1)[0];
+        return Files.readString(Path.of("/proc", pid, "maps"));
     }
 
     /** The programs run with no option that would silence one, and by now they have started, worked and stopped. */

@@ -46,7 +46,7 @@ public final class HashingQueue implements DisposableBean {
 
     /** Leaves one core, and three quarters of the heap, to everything else. */
     static int defaultThreads(int cores, long heapBytes) {
-        return (int) Math.max(1, Math.min(cores - 1, heapBytes / 4 / (Hasher.MEMORY_KIB * 1024L)));
+        return (int) Math.max(1, Math.min(cores - 1, heapBytes / 4 / (Argon2.MEMORY_KIB * 1024L)));
     }
 
     public <T> Mono<T> admit(Function<Hasher, Mono<T>> work) {

@@ -35,6 +35,6 @@ class CredentialsTest {
         assertThat(hasher.matches(Password.offered("any password"), null).block())
                 .isFalse();
 
-        assertThat(threads.getCurrentThreadAllocatedBytes() - before).isGreaterThan(Hasher.MEMORY_KIB * 1024L);
+        assertThat(threads.getCurrentThreadAllocatedBytes() - before).isGreaterThan(Argon2.MEMORY_KIB * 1024L);
     }
 }
