@@ -5,9 +5,11 @@ import static java.util.Objects.requireNonNull;
 import io.r2dbc.spi.Readable;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -16,13 +18,21 @@ public final class BookRows {
     /** What a change writes. */
     static final String CHANGING = "version, title, author, notes, review, isbn, status, rating, tags, pages,"
             + " started_on, finished_on, updated_at";
-    /** What {@link #read} needs. */
-    static final String COLUMNS = "id, created_at, " + CHANGING;
+    /** What {@link #read} needs, in its order. Times come as numbers: the driver parses one slower than all else in a row. */
+    static final String COLUMNS = "title, author, notes, review, isbn, status, rating, tags, pages, "
+            + String.join(
+                    ", ",
+                    "started_on - date 'epoch'",
+                    "finished_on - date 'epoch'",
+                    "id",
+                    micros("created_at"),
+                    micros("updated_at"),
+                    "version");
 
     /** What a change writes besides: the keys that follow from the fields, and the end of waiting for dates. */
     static final String DERIVED = "title_key, author_key, search_text, search_pairs, dates_pending";
 
-    public static final String ALL = "owner, subject, origin, " + COLUMNS + ", " + DERIVED;
+    public static final String ALL = "owner, subject, origin, id, created_at, " + CHANGING + ", " + DERIVED;
 
     private BookRows() {}
 
@@ -55,27 +65,51 @@ public final class BookRows {
     }
 
     static Book read(Readable row) {
+        Columns next = new Columns(row);
         BookFields fields = new BookFields(
-                required(row, "title", String.class),
-                required(row, "author", String.class),
-                row.get("notes", String.class),
-                row.get("review", String.class),
-                row.get("isbn", String.class),
-                Status.of(required(row, "status", String.class)),
-                row.get("rating", Double.class),
-                List.of(required(row, "tags", String[].class)),
-                row.get("pages", Integer.class),
-                row.get("started_on", LocalDate.class),
-                row.get("finished_on", LocalDate.class));
-        return new Book(
-                required(row, "id", UUID.class),
-                fields,
-                required(row, "created_at", Instant.class),
-                required(row, "updated_at", Instant.class),
-                required(row, "version", Long.class));
+                next.required(String.class),
+                next.required(String.class),
+                next.optional(String.class),
+                next.optional(String.class),
+                next.optional(String.class),
+                Status.of(next.required(String.class)),
+                next.optional(Double.class),
+                List.of(next.required(String[].class)),
+                next.optional(Integer.class),
+                next.date(),
+                next.date());
+        return new Book(next.required(UUID.class), fields, next.time(), next.time(), next.required(Long.class));
     }
 
-    static <T> T required(Readable row, String column, Class<T> type) {
-        return requireNonNull(row.get(column, type), column);
+    private static String micros(String column) {
+        return "(extract(epoch FROM " + column + ") * 1000000)::bigint";
+    }
+
+    /** Reads by position, since the driver searches for a name anew in each row. */
+    private static final class Columns {
+        private final Readable row;
+        private int position;
+
+        Columns(Readable row) {
+            this.row = row;
+        }
+
+        <T> @Nullable T optional(Class<T> type) {
+            return row.get(position++, type);
+        }
+
+        <T> T required(Class<T> type) {
+            return requireNonNull(optional(type));
+        }
+
+        @Nullable
+        LocalDate date() {
+            Integer day = optional(Integer.class);
+            return day == null ? null : LocalDate.ofEpochDay(day);
+        }
+
+        Instant time() {
+            return Instant.EPOCH.plus(required(Long.class), ChronoUnit.MICROS);
+        }
     }
 }

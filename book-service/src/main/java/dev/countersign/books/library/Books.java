@@ -110,12 +110,10 @@ public class Books {
         String direction = sort.descending() ? "DESC" : "ASC";
         String sql = "SELECT %s, %s AS sort_key FROM books WHERE %s ORDER BY sort_key %s, id %s LIMIT :rows"
                 .formatted(BookRows.COLUMNS, sort.key(), where, direction, direction);
-        return finishing(database.sql(sql)
-                .bindValues(values)
-                .map(row -> Map.entry(BookRows.read(row), BookRows.required(row, "sort_key", Object.class)))
-                .all()
-                .collect(() -> new Page.Builder(query), (page, row) -> page.offer(row.getKey(), row.getValue()))
-                .map(Page.Builder::build));
+        return finishing(Mono.defer(() -> {
+            Page.Builder page = new Page.Builder(query);
+            return database.sql(sql).bindValues(values).map(page::offer).all().then(Mono.fromSupplier(page::build));
+        }));
     }
 
     private <T> Mono<T> locked(Owner owner, UUID id, Function<Book, Mono<T>> work) {

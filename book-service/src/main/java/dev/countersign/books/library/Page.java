@@ -1,5 +1,8 @@
 package dev.countersign.books.library;
 
+import static java.util.Objects.requireNonNull;
+
+import io.r2dbc.spi.Readable;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -21,13 +24,17 @@ public record Page(List<Book> items, @Nullable String next) {
             this.query = query;
         }
 
-        void offer(Book book, Object sortKey) {
-            more = items.size() == query.limit() || characters > MAX_CHARACTERS;
+        Builder offer(Readable row) {
+            more = last != null;
             if (!more) {
+                Book book = BookRows.read(row);
                 items.add(book);
                 characters += book.fields().characters();
-                last = new Sort.Position(sortKey, book.id());
+                if (items.size() == query.limit() || characters > MAX_CHARACTERS) {
+                    last = new Sort.Position(requireNonNull(row.get("sort_key")), book.id());
+                }
             }
+            return this;
         }
 
         Page build() {
