@@ -97,7 +97,7 @@ public record LoginSettings(
     static void refuseInStarter(Section login) {
         if (login.isSet()) {
             throw login.wrong(
-                    "the gateway starter has no browser login; use Spring Security's oauth2Login(), or run the gateway program");
+                    "the gateway starter has no browser login; run the gateway program for routes, or use Spring Security's oauth2Login() for your own endpoints");
         }
     }
 
