@@ -21,8 +21,8 @@ final class BehindNginx {
         String token = lab.rsa.access(0);
         URI toStock = Lab.loopback(port).resolve("/api/me");
         URI toOurs = Lab.loopback(port + 1).resolve("/api/me");
-        try (Peer stock = front(lab, STOCK_CHECK, lab.get(STOCK_CHECK).target.getPort(), toStock);
-                Peer ours = front(lab, CHECK_PORT, lab.get(CHECK_PORT).target.getPort() + 2, toOurs)) {
+        try (Peer stock = front(lab, lab.get(STOCK_CHECK).target.getPort(), toStock);
+                Peer ours = front(lab, lab.get(CHECK_PORT).target.getPort() + 2, toOurs)) {
             String forged = Issuer.forged(lab.rsa.access(1), token);
             if (!Set.of(401, 403).contains(Http.status(toStock, forged)) || Http.status(toOurs, forged) != 401) {
                 throw new Failure("nginx lets a forged token pass.");
@@ -40,7 +40,7 @@ final class BehindNginx {
         }
     }
 
-    private static Peer front(Lab lab, Contender asked, int checkPort, URI target) throws IOException {
+    private static Peer front(Lab lab, int checkPort, URI target) throws IOException {
         String block = Files.readString(Project.file("docs/check-port.md"))
                 .replaceFirst("(?s).*?```nginx\n(.*?)```.*", "$1")
                 .replace("listen 8000", "listen " + target.getAuthority())

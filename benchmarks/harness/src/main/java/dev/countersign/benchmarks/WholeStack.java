@@ -71,7 +71,9 @@ final class WholeStack {
     private void row(String label, String path, Program answering, Load load) {
         URI target = stack.uri().resolve(path);
         Child service = stack.instance(answering, 0);
-        int warmUp = method.warmUp() / (load.method().equals("GET") ? 1 : 6);
+        // With all programs on two cores, the compilers need minutes. Until then their CPU would count as the
+        // service's.
+        int warmUp = load.method().equals("GET") ? 3 * method.warmUp() : method.warmUp() * 2 / 3;
         if (warmUp > 0) {
             var unused = load.start(target, service.pid(), warmUp).get();
         }
