@@ -40,7 +40,7 @@ final class Sessions {
         if (Http.send(Http.to(gateway.target).header("Cookie", forged)).statusCode() != 401) {
             throw new Failure(gateway.contender + " does not refuse a forged cookie.");
         }
-        Path file = Files.write(Lab.FOLDER.resolve("cookies-" + gateway.contender.ordinal()), cookies);
+        Path file = Files.write(Lab.FOLDER.resolve("cookies-" + gateway.contender), cookies);
         return new Load(file, 0, true, Load.CONNECTIONS, "2xx", "GET", "");
     }
 
