@@ -50,6 +50,8 @@ final class Running {
             Cores.BOTH.pin(process.pid());
             for (int left = seconds; left > 0; left -= 5) {
                 work.on(this, Math.min(left, 5));
+                // While Spring Cloud Gateway cancels the last load's requests, it can fail one of the next load's.
+                Mono.delay(Duration.ofMillis(250)).block();
             }
         }
         Cores.PROXY.pin(process.pid());
