@@ -8,14 +8,16 @@ import reactor.core.scheduler.Scheduler;
 
 /** Hashes passwords on threads of its own. {@link HashingQueue} hands it out. */
 public final class Hasher {
-    private final Argon2 argon2 = Argon2.fastest();
+    private final Argon2 argon2;
     private final Scheduler threads;
 
     /** The hash of a password that nobody knows. */
-    private final String decoy = argon2.hash(OpaqueToken.create().text());
+    private final String decoy;
 
-    Hasher(Scheduler threads) {
+    Hasher(Argon2 argon2, Scheduler threads) {
+        this.argon2 = argon2;
         this.threads = threads;
+        this.decoy = argon2.hash(OpaqueToken.create().text());
     }
 
     public Mono<String> hash(Password password) {

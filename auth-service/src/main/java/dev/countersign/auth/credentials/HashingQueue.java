@@ -38,7 +38,7 @@ public final class HashingQueue implements DisposableBean {
                 settings.hashing().threads(), defaultThreads(runtime.availableProcessors(), runtime.maxMemory()));
         places = count + settings.hashing().queue();
         threads = Schedulers.newBoundedElastic(count, Integer.MAX_VALUE, "password", 60, true);
-        hasher = new Hasher(threads);
+        hasher = new Hasher(Argon2.fastest(), threads);
         refused = meters.counter("countersign.accounts.hashing.refused");
         Gauge.builder("countersign.accounts.hashing.admitted", admitted, AtomicInteger::get)
                 .register(meters);

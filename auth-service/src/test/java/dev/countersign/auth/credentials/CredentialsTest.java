@@ -25,10 +25,10 @@ class CredentialsTest {
         assertThat(HashingQueue.defaultThreads(cores, heapMebibytes << 20)).isEqualTo(threads);
     }
 
-    /** Measured in memory, which unlike time does not depend on what else the machine is doing. */
+    /** Measured in heap, which unlike time does not depend on what else the machine is doing. */
     @Test
     void anAbsentHashCostsAWholeArgon2Run() {
-        Hasher hasher = new Hasher(Schedulers.immediate());
+        Hasher hasher = new Hasher(Argon2.inJava(), Schedulers.immediate());
         var threads = (com.sun.management.ThreadMXBean) java.lang.management.ManagementFactory.getThreadMXBean();
         long before = threads.getCurrentThreadAllocatedBytes();
 
