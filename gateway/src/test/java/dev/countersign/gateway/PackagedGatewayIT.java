@@ -173,6 +173,7 @@ class PackagedGatewayIT {
         try (Issuer issuer = new Issuer(Signer.RSA)) {
             variables.put("COUNTERSIGN_ISSUERS_TRAINING_JWKSURI", issuer + "/keys");
             variables.put("SPRING_CONFIG_IMPORT", "file:missing.yml");
+            variables.put("MANAGEMENT_SERVER_PORT", "" + issuer.port());
 
             java("", "train");
 

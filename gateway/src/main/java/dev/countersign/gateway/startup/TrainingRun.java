@@ -11,8 +11,9 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.core.SpringProperties;
+import org.springframework.core.env.AbstractEnvironment;
 import org.springframework.core.env.Environment;
-import org.springframework.core.env.StandardEnvironment;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import reactor.core.publisher.Flux;
@@ -93,12 +94,10 @@ public final class TrainingRun implements Callable<Integer> {
 
     /** Without the variables and files of this machine, which may name a real issuer or Redis. */
     private ConfigurableApplicationContext start(int standInPort) {
-        StandardEnvironment empty = new StandardEnvironment();
-        empty.getPropertySources().remove(StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME);
-        empty.getPropertySources().remove(StandardEnvironment.SYSTEM_PROPERTIES_PROPERTY_SOURCE_NAME);
-        SpringApplication application = new SpringApplication(gateway);
-        application.setEnvironment(empty);
-        return application.run(
+        // For every environment: the management port makes one of its own.
+        SpringProperties.setFlag(AbstractEnvironment.IGNORE_GETENV_PROPERTY_NAME);
+        return SpringApplication.run(
+                gateway,
                 "--spring.config.location=classpath:application.yml,classpath:training.yml",
                 "--secret=" + Throwaway.secret(),
                 "--stand-in=http://127.0.0.1:" + standInPort);
