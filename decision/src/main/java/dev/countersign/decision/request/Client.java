@@ -13,6 +13,7 @@ import java.util.Deque;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
@@ -30,6 +31,9 @@ public record Client(
         int port,
         @Nullable TrustedProxies via) {
     private static final String UNKNOWN = "unknown";
+    private static final Pattern SCHEME = Pattern.compile("https?|wss?");
+    private static final Pattern PORT = Pattern.compile("\\d{1,5}");
+    private static final Pattern WITH_PORT = Pattern.compile("^\\[(.*)](:\\d+)?$|^([\\d.]+):\\d+$");
 
     /** Of a request that came to us over a connection from this peer. */
     public static Client of(@Nullable InetSocketAddress peer, URI url, HttpHeaders headers, TrustedProxies proxies) {
@@ -42,7 +46,7 @@ public record Client(
         List<String> hops = hops(address, said.addresses(), proxies);
         int writers = (int) hops.stream().filter(hop -> isTrusted(hop, proxies)).count();
         String proto = said.last("X-Forwarded-Proto", "proto", writers).toLowerCase(Locale.ROOT);
-        String scheme = proto.matches("https?|wss?") ? proto.replace("ws", "http") : url.getScheme();
+        String scheme = SCHEME.matcher(proto).matches() ? proto.replace("ws", "http") : url.getScheme();
         String saidHost = said.last("X-Forwarded-Host", "host", writers);
         String outerHost = Urls.isHost(saidHost) ? saidHost : host;
         String port = said.last("X-Forwarded-Port");
@@ -50,7 +54,7 @@ public record Client(
                 hops,
                 scheme,
                 outerHost,
-                port.matches("\\d{1,5}") ? Integer.parseInt(port) : Urls.portOf(scheme, outerHost),
+                PORT.matcher(port).matches() ? Integer.parseInt(port) : Urls.portOf(scheme, outerHost),
                 proxies);
     }
 
@@ -113,7 +117,7 @@ public record Client(
 
     private static @Nullable String ipAddressIn(String entry) {
         InetAddress parsed = NetUtil.createInetAddressFromIpAddressString(
-                entry.replaceFirst("^\\[(.*)](:\\d+)?$|^([\\d.]+):\\d+$", "$1$3"));
+                WITH_PORT.matcher(entry).replaceFirst("$1$3"));
         return parsed == null ? null : NetUtil.toAddressString(parsed);
     }
 
