@@ -42,9 +42,9 @@ final class Running {
         Round on(Running program, int seconds);
     }
 
-    /** Warms a JVM on both cores, fully for its first kind of work and a third as long for each other; then pins it. */
+    /** Warms a JVM on both cores, once for each kind of work; then pins it. */
     void prepareFor(String kind, Work work) {
-        int seconds = warmedFor.isEmpty() ? method.warmUp() : method.warmUp() / 3;
+        int seconds = method.warmUp();
         if (warmedFor.add(kind) && contender.isJvm() && seconds > 0) {
             System.err.printf("Warming %s for %d s%n", contender, seconds);
             Cores.BOTH.pin(process.pid());
