@@ -35,6 +35,7 @@ public final class FeedReader implements AutoCloseable {
     /** Three heartbeats. */
     private static final Duration SILENCE = Duration.ofSeconds(6);
 
+    private static final Duration TIMER_STEP = Duration.ofMillis(100);
     private static final int MAX_LINE_BYTES = 8192;
     private static final Duration FIRST_PAUSE = Duration.ofMillis(20);
     private static final Duration PAUSE = Duration.ofMillis(500);
@@ -72,8 +73,10 @@ public final class FeedReader implements AutoCloseable {
     /** Completes, after a pause, when the connection is of no more use. */
     private Mono<Void> follow(URI replica) {
         return Flux.defer(() -> lines(replica))
-                .timeout(SILENCE)
                 .doOnNext(this::apply)
+                // Setting the timer anew for each line of a long snapshot would cost more than reading it.
+                .sampleFirst(TIMER_STEP)
+                .timeout(SILENCE)
                 .then(Mono.just("it ended the stream"))
                 .onErrorResume(failure -> Mono.just(
                         failure instanceof TimeoutException ? "it fell silent" : String.valueOf(failure.getMessage())))

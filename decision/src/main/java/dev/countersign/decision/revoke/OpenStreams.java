@@ -107,7 +107,7 @@ public final class OpenStreams implements AutoCloseable {
 
     /** Sweeps without waiting for the timer. Many calls of this make one sweep. */
     public void sweepSoon() {
-        if (sweepDue.compareAndSet(false, true)) {
+        if (!open.isEmpty() && sweepDue.compareAndSet(false, true)) {
             sweeper.schedule(this::sweep);
         }
     }
