@@ -100,6 +100,21 @@ class ResponseHeadersTest {
     }
 
     @Test
+    void aHeaderForCdnsCannotOutrankOurDefault() {
+        service.on(
+                "/page",
+                (request, response) -> response.header("CDN-Cache-Control", "max-age=600")
+                        .header("Surrogate-Control", "max-age=600")
+                        .send());
+
+        Response response = withCookie("/page");
+
+        assertThat(response.header("Cache-Control")).isEqualTo("no-store");
+        assertThat(response.header("CDN-Cache-Control")).isNull();
+        assertThat(response.header("Surrogate-Control")).isNull();
+    }
+
+    @Test
     void defaultsComeLastWhereStillMissing() {
         service.on(
                 "/retried",

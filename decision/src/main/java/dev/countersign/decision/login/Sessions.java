@@ -89,20 +89,27 @@ public final class Sessions {
         Known known = cache.getIfPresent(key);
         long readAt = System.nanoTime();
         long now = clock.millis();
-        boolean holds = known != null && known.version().holdsAt(now);
-        if (known != null && holds && readAt - known.readAt() < store.lease.toNanos() && !known.needsTouch(now)) {
-            return unlessLoggedOut(id, known.version().caller());
+        Verified held = known != null && known.version().holdsAt(now) ? known.version() : null;
+        boolean touched = known != null && !known.needsTouch(now);
+        if (known != null && held != null && touched && readAt - known.readAt() < store.lease.toNanos()) {
+            return unlessLoggedOut(id, held.caller());
         }
-        return store.read(id)
-                .flatMap(encrypted ->
-                        known != null && holds && known.version().encrypted().equals(encrypted)
-                                ? Mono.just(known.version())
-                                : Mono.justOrEmpty(store.open(id, encrypted))
-                                        .flatMap(stored -> verify(stored, ipAddress, /* refreshed= */ false)))
-                .switchIfEmpty(Mono.error(SessionStore::gone))
-                .flatMap(version -> touch(id, new Known(version, readAt, known == null ? 0 : known.touchedAt()), now))
-                .doOnNext(latest -> cache.put(key, latest))
-                .flatMap(latest -> unlessLoggedOut(id, latest.version().caller()));
+        return store.read(id).switchIfEmpty(Mono.error(SessionStore::gone)).flatMap(encrypted -> {
+            Verified same = held != null && held.encrypted().equals(encrypted) ? held : null;
+            if (same != null && touched && store.lease.isZero()) {
+                // With no lease to renew, there is nothing new to remember.
+                return unlessLoggedOut(id, same.caller());
+            }
+            Mono<Verified> verified = same != null
+                    ? Mono.just(same)
+                    : Mono.justOrEmpty(store.open(id, encrypted))
+                            .flatMap(stored -> verify(stored, ipAddress, /* refreshed= */ false))
+                            .switchIfEmpty(Mono.error(SessionStore::gone));
+            return verified.flatMap(version ->
+                            touch(id, new Known(version, readAt, known == null ? 0 : known.touchedAt()), now))
+                    .doOnNext(latest -> cache.put(key, latest))
+                    .flatMap(latest -> unlessLoggedOut(id, latest.version().caller()));
+        });
     }
 
     private Mono<Known> touch(SessionId id, Known known, long now) {

@@ -3,6 +3,7 @@ package dev.countersign.gateway.forward;
 import dev.countersign.decision.settings.TokenCarriers;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.util.AsciiString;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -18,6 +19,9 @@ final class SharedCaches {
     private static final Pattern DIRECTIVE = Pattern.compile("(?:[^,\"]++|\"[^\"]*+\")++");
     private static final Pattern FOR_SHARING = Pattern.compile("(?i)public|s-maxage=.*");
     private static final Pattern NOT_FOR_SHARING = Pattern.compile("(?i)private|no-store");
+    private static final List<String> OUR_DEFAULT = List.of("no-store");
+    private static final AsciiString CDN_CACHE_CONTROL = AsciiString.cached("CDN-Cache-Control");
+    private static final AsciiString SURROGATE_CONTROL = AsciiString.cached("Surrogate-Control");
 
     private SharedCaches() {}
 
@@ -51,8 +55,13 @@ final class SharedCaches {
     }
 
     private static void keepPrivate(HttpHeaders response, boolean varies) {
+        List<String> values = response.getAll(HttpHeaderNames.CACHE_CONTROL);
+        if (values.equals(OUR_DEFAULT)) {
+            removeOverrides(response);
+            return;
+        }
         List<String> directives = DIRECTIVE
-                .matcher(String.join(",", response.getAll(HttpHeaderNames.CACHE_CONTROL)))
+                .matcher(String.join(",", values))
                 .results()
                 .map(directive -> directive.group().strip())
                 .toList();
@@ -60,8 +69,7 @@ final class SharedCaches {
         if (forEveryone) {
             return;
         }
-        // These outrank Cache-Control at the caches that they address (RFC 9213).
-        response.remove("CDN-Cache-Control").remove("Surrogate-Control");
+        removeOverrides(response);
         if (directives.stream().noneMatch(NOT_FOR_SHARING.asMatchPredicate())) {
             response.set(
                     HttpHeaderNames.CACHE_CONTROL,
@@ -74,5 +82,10 @@ final class SharedCaches {
                                             .filter(directive -> !directive.regionMatches(true, 0, "private=", 0, 8)))
                             .collect(Collectors.joining(", ")));
         }
+    }
+
+    /** These outrank Cache-Control at the caches that they address (RFC 9213). */
+    private static void removeOverrides(HttpHeaders response) {
+        response.remove(CDN_CACHE_CONTROL).remove(SURROGATE_CONTROL);
     }
 }
