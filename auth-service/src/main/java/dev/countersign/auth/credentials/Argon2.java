@@ -24,7 +24,7 @@ sealed interface Argon2 {
 
     boolean matches(String password, String hash);
 
-    /** libsodium where it loads, since it takes a third of the time. That writes a temporary file. */
+    /** libsodium where it loads, since it takes about half the time. That writes a temporary file. */
     static Argon2 fastest() {
         try {
             return Sodium.load();
