@@ -174,6 +174,7 @@ class PackagedGatewayIT {
             variables.put("COUNTERSIGN_ISSUERS_TRAINING_JWKSURI", issuer + "/keys");
             variables.put("SPRING_CONFIG_IMPORT", "file:missing.yml");
             variables.put("MANAGEMENT_SERVER_PORT", "" + issuer.port());
+            variables.put("JAVA_TOOL_OPTIONS", "-Dspring.config.import=file:missing.yml");
 
             java("", "train");
 

@@ -14,6 +14,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.SpringProperties;
 import org.springframework.core.env.AbstractEnvironment;
 import org.springframework.core.env.Environment;
+import org.springframework.core.env.StandardEnvironment;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import reactor.core.publisher.Flux;
@@ -92,12 +93,15 @@ public final class TrainingRun implements Callable<Integer> {
         }
     }
 
-    /** Without the variables and files of this machine, which may name a real issuer or Redis. */
+    /** Without the variables, system properties and files of this machine, which may name a real issuer or Redis. */
     private ConfigurableApplicationContext start(int standInPort) {
         // For every environment: the management port makes one of its own.
         SpringProperties.setFlag(AbstractEnvironment.IGNORE_GETENV_PROPERTY_NAME);
-        return SpringApplication.run(
-                gateway,
+        StandardEnvironment empty = new StandardEnvironment();
+        empty.getPropertySources().remove(StandardEnvironment.SYSTEM_PROPERTIES_PROPERTY_SOURCE_NAME);
+        SpringApplication application = new SpringApplication(gateway);
+        application.setEnvironment(empty);
+        return application.run(
                 "--spring.config.location=classpath:application.yml,classpath:training.yml",
                 "--secret=" + Throwaway.secret(),
                 "--stand-in=http://127.0.0.1:" + standInPort);
