@@ -61,8 +61,7 @@ public record Request(
     }
 
     private List<Cookie> cookies() {
-        List<String> lines = headers.getOrEmpty(HttpHeaders.COOKIE);
-        return ServerCookieDecoder.STRICT.decodeAll(lines.size() == 1 ? lines.get(0) : String.join("; ", lines));
+        return ServerCookieDecoder.STRICT.decodeAll(String.join("; ", headers.getOrEmpty(HttpHeaders.COOKIE)));
     }
 
     /** The decoded values of every parameter of this name; null for one that has no equals sign. */
