@@ -173,7 +173,11 @@ class RevocationTest {
                 .mapToObj(i -> "{\"type\":\"revoked\",\"sid\":\"ü" + i + "\",\"until\":9999999999}\r\n")
                 .collect(Collectors.joining("", "{\"type\":\"heartbeat\"}\n{\"type\":\"newer\"}\n\n", ""));
 
-        for (String broken : List.of(snapshot, "{\"type\":\"revoked\"}\n" + SYNCED, "<html>\n" + SYNCED)) {
+        for (String broken : List.of(
+                snapshot,
+                "{\"type\":\"revoked\"}\n" + SYNCED,
+                "<html>\n" + SYNCED,
+                "{\"type\":\"" + "x".repeat(40_000) + "\"}\n" + SYNCED)) {
             lateFeed.on("/feed", (request, response) -> response.sendString(Mono.just(broken), UTF_8));
             int before = lateFeed.seen.size();
             eventually(() -> assertThat(lateFeed.seen).hasSizeGreaterThan(before + 1));

@@ -1,14 +1,18 @@
 package dev.countersign.tokens;
 
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
+import tools.jackson.core.JsonParser;
+import tools.jackson.core.JsonToken;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.StreamReadFeature;
 import tools.jackson.core.json.JsonFactory;
 import tools.jackson.core.json.JsonWriteFeature;
 import tools.jackson.core.type.TypeReference;
 import tools.jackson.databind.DeserializationFeature;
+import tools.jackson.databind.MappingIterator;
 import tools.jackson.databind.ObjectReader;
 import tools.jackson.databind.ObjectWriter;
 import tools.jackson.databind.json.JsonMapper;
@@ -39,6 +43,19 @@ public final class Json {
             return wide ? null : OBJECTS.readValue(json);
         } catch (JacksonException notAnObject) {
             return null;
+        }
+    }
+
+    /** Hands over objects that follow each other, as in NDJSON. At anything else it stops, and returns false. */
+    public static boolean forEachObject(byte[] json, Consumer<Map<String, Object>> action) {
+        try (JsonParser parser = OBJECTS.createParser(json);
+                MappingIterator<Map<String, Object>> objects = OBJECTS.readValues(parser)) {
+            while (parser.nextToken() == JsonToken.START_OBJECT) {
+                action.accept(objects.nextValue());
+            }
+            return !parser.hasCurrentToken();
+        } catch (JacksonException notAnObject) {
+            return false;
         }
     }
 

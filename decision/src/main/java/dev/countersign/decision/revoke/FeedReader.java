@@ -1,7 +1,5 @@
 package dev.countersign.decision.revoke;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.countersign.decision.mint.InternalToken;
 import dev.countersign.decision.settings.FeedSettings;
 import dev.countersign.tokens.Json;
@@ -18,9 +16,6 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.springframework.core.ResolvableType;
-import org.springframework.core.codec.StringDecoder;
-import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import reactor.core.Disposable;
 import reactor.core.Disposables;
 import reactor.core.publisher.Flux;
@@ -35,8 +30,6 @@ public final class FeedReader implements AutoCloseable {
     /** Three heartbeats. */
     private static final Duration SILENCE = Duration.ofSeconds(6);
 
-    private static final Duration TIMER_STEP = Duration.ofMillis(100);
-    private static final int MAX_LINE_BYTES = 8192;
     private static final Duration FIRST_PAUSE = Duration.ofMillis(20);
     private static final Duration PAUSE = Duration.ofMillis(500);
 
@@ -74,8 +67,6 @@ public final class FeedReader implements AutoCloseable {
     private Mono<Void> follow(URI replica) {
         return Flux.defer(() -> lines(replica))
                 .doOnNext(this::apply)
-                // Setting the timer anew for each line of a long snapshot would cost more than reading it.
-                .sampleFirst(TIMER_STEP)
                 .timeout(SILENCE)
                 .then(Mono.just("it ended the stream"))
                 .onErrorResume(failure -> Mono.just(
@@ -91,40 +82,31 @@ public final class FeedReader implements AutoCloseable {
                 .then();
     }
 
-    private Flux<String> lines(URI replica) {
+    private Flux<byte[]> lines(URI replica) {
         return client.headers(headers -> headers.set(HttpHeaderNames.ACCEPT, "application/x-ndjson")
                         .set(HttpHeaderNames.AUTHORIZATION, token.get().authorization()))
                 .get()
                 .uri(replica.toString())
                 .responseConnection((response, connection) -> {
-                    Flux<String> lines = response.status().code() == 200
-                            ? split(connection.inbound().receive().asByteArray())
+                    Flux<byte[]> lines = response.status().code() == 200
+                            ? WholeLines.of(connection.inbound().receive().asByteArray())
                             : Flux.error(new IOException("it responded with status "
                                     + response.status().code()));
                     return lines.doFinally(signal -> connection.dispose());
                 });
     }
 
-    /** Chunks end where they like: one may hold a thousand lines, or half of one. */
-    private static Flux<String> split(Flux<byte[]> chunks) {
-        StringDecoder decoder = StringDecoder.allMimeTypes();
-        decoder.setMaxInMemorySize(MAX_LINE_BYTES);
-        return decoder.decode(
-                chunks.map(DefaultDataBufferFactory.sharedInstance::wrap), ResolvableType.NONE, null, null);
+    private void apply(byte[] lines) {
+        if (!Json.forEachObject(lines, this::apply)) {
+            throw unreadable();
+        }
     }
 
-    private void apply(String line) {
-        if (line.isBlank()) {
-            return;
-        }
-        Map<String, Object> event = Json.readObject(line.getBytes(UTF_8));
-        Object type = event == null ? null : event.get("type");
-        if (event == null || "revoked".equals(type)) {
-            // To pass over such a line would be to honour a token that was revoked.
-            if (event == null
-                    || !(event.get("sid") instanceof String sid)
-                    || !(event.get("until") instanceof Number until)) {
-                throw new IllegalStateException("it sent a line that cannot be read");
+    private void apply(Map<String, Object> event) {
+        Object type = event.get("type");
+        if ("revoked".equals(type)) {
+            if (!(event.get("sid") instanceof String sid) || !(event.get("until") instanceof Number until)) {
+                throw unreadable();
             }
             ended.add(sid, until.longValue());
             onRevocation.run();
@@ -135,6 +117,11 @@ public final class FeedReader implements AutoCloseable {
         if ("synced".equals(type) || ended.contact().isLive()) {
             ended.contact().caughtUp();
         }
+    }
+
+    /** To pass over such a line would be to honour a token that was revoked. */
+    private static IllegalStateException unreadable() {
+        return new IllegalStateException("it sent a line that cannot be read");
     }
 
     @Override
