@@ -174,7 +174,9 @@ class PackagedGatewayIT {
             variables.put("COUNTERSIGN_ISSUERS_TRAINING_JWKSURI", issuer + "/keys");
             variables.put("SPRING_CONFIG_IMPORT", "file:missing.yml");
             variables.put("MANAGEMENT_SERVER_PORT", "" + issuer.port());
-            variables.put("JAVA_TOOL_OPTIONS", "-Dspring.config.import=file:missing.yml");
+            variables.put(
+                    "JAVA_TOOL_OPTIONS",
+                    "-Dspring.config.import=file:missing.yml -Dmanagement.server.port=" + issuer.port());
 
             java("", "train");
 

@@ -95,8 +95,9 @@ public final class TrainingRun implements Callable<Integer> {
 
     /** Without the variables, system properties and files of this machine, which may name a real issuer or Redis. */
     private ConfigurableApplicationContext start(int standInPort) {
-        // For every environment: the management port makes one of its own.
+        // The management port makes an environment of its own, which only these two steps reach.
         SpringProperties.setFlag(AbstractEnvironment.IGNORE_GETENV_PROPERTY_NAME);
+        System.getProperties().keySet().removeIf(name -> name.toString().matches("(?i)(management|server)[._].*"));
         StandardEnvironment empty = new StandardEnvironment();
         empty.getPropertySources().remove(StandardEnvironment.SYSTEM_PROPERTIES_PROPERTY_SOURCE_NAME);
         SpringApplication application = new SpringApplication(gateway);
