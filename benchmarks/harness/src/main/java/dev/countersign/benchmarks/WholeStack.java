@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.stream.Stream;
 
 /** The stack of ./run on an empty database, with fsync on, sharing the machine's cores with wrk. */
 final class WholeStack {
@@ -73,12 +74,15 @@ final class WholeStack {
         Child service = stack.instance(answering, 0);
         // With all programs on two cores, the compilers need minutes. Until then their CPU would count as the
         // service's.
-        int warmUp = load.method().equals("GET") ? 3 * method.warmUp() : method.warmUp() * 2 / 3;
+        int warmUp = (load.method().equals("GET") ? 3 : 2) * method.warmUp();
         if (warmUp > 0) {
             var unused = load.start(target, service.pid(), warmUp).get();
         }
-        Round round = load.start(target, service.pid(), 2 * method.seconds()).get();
-        Report.row(label, List.of(round), "" + load.connections());
+        List<Round> rounds = Stream.generate(() ->
+                        load.start(target, service.pid(), method.seconds()).get())
+                .limit(method.rounds())
+                .toList();
+        Report.row(label, rounds, "" + load.connections());
     }
 
     private String credentials(int person) {
