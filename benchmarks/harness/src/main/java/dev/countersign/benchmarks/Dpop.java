@@ -14,7 +14,7 @@ final class Dpop {
     private static final int LONGEST_ROUND = 15;
 
     /** More proofs than a gateway can verify in a second, until a round shows otherwise. */
-    private static final double FIRST_GUESS_OF_RATE = 10_000;
+    private static final double FIRST_GUESS_OF_RATE = 15_000;
 
     private final List<DpopClient> clients;
     private double bestRate;
@@ -50,7 +50,7 @@ final class Dpop {
             return client.token + " " + client.newProof();
         });
         try {
-            proofs.withAtLeast((long) (seconds * Math.max(FIRST_GUESS_OF_RATE, 1.5 * bestRate)));
+            proofs.withAtLeast((long) (seconds * Math.max(FIRST_GUESS_OF_RATE, 2 * bestRate)));
             Round round = gateway.start(Load.fresh(proofs, 0), seconds).get();
             bestRate = Math.max(bestRate, round.rate());
             // From the middle: wrk drops the first line, and the round's end cuts off the last ones.
