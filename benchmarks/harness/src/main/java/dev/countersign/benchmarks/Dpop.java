@@ -13,9 +13,6 @@ final class Dpop {
     /** A proof is good for 60 s, in which a round's proofs must be signed, sent, and one of them sent again. */
     private static final int LONGEST_ROUND = 15;
 
-    /** More proofs than a gateway can verify in a second, until a round shows otherwise. */
-    private static final double FIRST_GUESS_OF_RATE = 15_000;
-
     private final List<DpopClient> clients;
     private double bestRate;
 
@@ -50,7 +47,7 @@ final class Dpop {
             return client.token + " " + client.newProof();
         });
         try {
-            proofs.withAtLeast((long) (seconds * Math.max(FIRST_GUESS_OF_RATE, 2 * bestRate)));
+            proofs.withAtLeast(Running.enoughFor(seconds, bestRate));
             Round round = gateway.start(Load.fresh(proofs, 0), seconds).get();
             bestRate = Math.max(bestRate, round.rate());
             // From the middle: wrk drops the first line, and the round's end cuts off the last ones.

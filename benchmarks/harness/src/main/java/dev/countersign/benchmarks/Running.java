@@ -83,10 +83,15 @@ final class Running {
                 .orElseThrow(() -> new Failure(contender + " has no metric " + name + " " + List.of(words) + "."));
     }
 
+    /** How many tokens or proofs to sign for a round in which none may be sent twice. */
+    static long enoughFor(int seconds, double bestRateSoFar) {
+        return (long) (seconds * Math.max(FIRST_GUESS_OF_RATE, 2 * bestRateSoFar));
+    }
+
     /** Sends only tokens that this process has never seen. */
     Round sendFresh(TokenFile tokens, int seconds) {
         long first = nextToken.getOrDefault(tokens.path, 0L);
-        tokens.withAtLeast(first + (long) (seconds * Math.max(FIRST_GUESS_OF_RATE, 2 * bestFreshRate)));
+        tokens.withAtLeast(first + enoughFor(seconds, bestFreshRate));
         Round round = start(Load.fresh(tokens, first), seconds).get();
         nextToken.put(tokens.path, first + round.sent());
         bestFreshRate = Math.max(bestFreshRate, round.rate());
