@@ -18,9 +18,15 @@ final class WholeLines {
     }
 
     private byte @Nullable [] add(byte[] chunk) {
-        int end = chunk.length;
-        while (end > 0 && chunk[end - 1] != '\n') {
-            end--;
+        int end = 0;
+        int lineBytes = unfinished.size();
+        for (int i = 0; i < chunk.length; i++) {
+            if (chunk[i] == '\n') {
+                end = i + 1;
+                lineBytes = 0;
+            } else if (++lineBytes > MAX_LINE_BYTES) {
+                throw new IllegalStateException("it sent a line of over " + MAX_LINE_BYTES + " bytes");
+            }
         }
         byte[] lines = null;
         if (end > 0) {
@@ -29,9 +35,6 @@ final class WholeLines {
             unfinished.reset();
         }
         unfinished.write(chunk, end, chunk.length - end);
-        if (unfinished.size() > MAX_LINE_BYTES) {
-            throw new IllegalStateException("it sent a line of over " + MAX_LINE_BYTES + " bytes");
-        }
         return lines;
     }
 }

@@ -39,6 +39,13 @@ class WholeLinesTest {
     }
 
     @Test
+    void aLongerLineIsRefusedAlsoWhenItComesWhole() {
+        Flux<byte[]> chunks = Flux.just((LONGEST + "x\n").getBytes(UTF_8));
+
+        assertThatThrownBy(() -> WholeLines.of(chunks).blockLast()).hasMessage("it sent a line of over 8192 bytes");
+    }
+
+    @Test
     void noMoreThanTheLongestLineIsHeld() {
         Flux<byte[]> chunks = Flux.just(LONGEST, "x").map(text -> text.getBytes(UTF_8));
 
