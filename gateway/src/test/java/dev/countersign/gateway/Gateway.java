@@ -30,7 +30,7 @@ final class Gateway implements AutoCloseable {
     static final String PUBLIC_KEYS = "/.well-known/countersign/jwks.json";
     static final String SECRET = newSecret();
 
-    final MovableClock clock = new MovableClock();
+    final MovableClock clock;
     private final List<String> log = new CopyOnWriteArrayList<>();
     private final ConfigurableApplicationContext context;
     private final AppenderBase<ILoggingEvent> appender = new AppenderBase<>() {
@@ -48,6 +48,11 @@ final class Gateway implements AutoCloseable {
     }
 
     Gateway(Path file, Map<String, ?> values) {
+        this(file, values, new MovableClock());
+    }
+
+    Gateway(Path file, Map<String, ?> values, MovableClock clock) {
+        this.clock = clock;
         Map<String, Object> defaults = new HashMap<>(Map.of("secret", SECRET, "countersign.limits.drain-time", "0s"));
         values.forEach((name, value) -> defaults.put(name, value.toString()));
         SpringApplication application = new SpringApplication(GatewayConfiguration.class);
