@@ -183,4 +183,24 @@ class ConfiguredServiceTest {
                 .contains("APPLICATION FAILED TO START", "COUNTERSIGN_ADMIN_EMAIL belongs to an ordinary account");
         assertThat(ONE.logIn(squatter).roles()).containsExactly("USER");
     }
+
+    @Test
+    void aStartWaitsOutADatabaseThatFailsWhileItLooksForTheAdministrator(CapturedOutput output) {
+        CompletableFuture<Replica> starting;
+        try (Postgres.Transaction holding = POSTGRES.begin()) {
+            holding.sql("SELECT pg_advisory_xact_lock(x'61646d696e'::bigint)");
+            starting = CompletableFuture.supplyAsync(() -> new Replica(
+                    Clock.systemUTC(),
+                    Map.of("COUNTERSIGN_ADMIN_EMAIL", ADMINISTRATOR, "COUNTERSIGN_ADMIN_PASSWORD", PASSWORD)));
+            Rig.eventually(() -> assertThat(
+                            POSTGRES.sql(
+                                    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE wait_event = 'advisory' AND query LIKE '%418296719726%'"))
+                    .isNotEmpty());
+        }
+
+        try (Replica started = starting.join()) {
+            assertThat(started.logIn(ADMINISTRATOR).roles()).contains("ADMIN");
+        }
+        assertThat(output).contains("Waiting for the database");
+    }
 }

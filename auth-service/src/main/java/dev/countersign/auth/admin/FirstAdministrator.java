@@ -7,6 +7,7 @@ import dev.countersign.auth.accounts.NewAccount;
 import dev.countersign.auth.accounts.Role;
 import dev.countersign.auth.credentials.PasswordPolicy;
 import dev.countersign.auth.settings.Settings;
+import dev.countersign.service.errors.Outages;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.InvalidValue;
 import dev.countersign.tokens.problem.Refusal;
@@ -18,6 +19,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.stereotype.Component;
+import reactor.core.publisher.Mono;
 
 /** Creates the configured administrator if there is none: after the migrations, before the port opens. */
 @Component
@@ -48,8 +50,8 @@ final class FirstAdministrator implements SmartInitializingSingleton {
                 List.of(Role.USER, Role.ADMIN),
                 true);
         // Addresses are not verified, so whoever registered this one first must not be promoted.
-        Account created = administration
-                .createFirst(account)
+        Account created = Mono.defer(() -> administration.createFirst(account))
+                .retryWhen(Outages.waitingThemOut())
                 .onErrorMap(
                         failure -> failure instanceof Refusal refusal && refusal.code() == Code.EMAIL_TAKEN,
                         taken -> Settings.wrong(

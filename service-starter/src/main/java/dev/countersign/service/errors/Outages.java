@@ -5,15 +5,22 @@ import io.r2dbc.spi.R2dbcNonTransientResourceException;
 import io.r2dbc.spi.R2dbcTransientException;
 import java.net.SocketException;
 import java.net.UnknownHostException;
+import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 import org.springframework.util.ClassUtils;
+import reactor.core.publisher.Mono;
+import reactor.util.retry.Retry;
 
 /** Tells failures that pass with time (503) from bugs (500). */
-final class Outages {
+public final class Outages {
     private static final boolean HAS_R2DBC =
             ClassUtils.isPresent("io.r2dbc.spi.R2dbcException", Outages.class.getClassLoader());
 
@@ -26,6 +33,24 @@ final class Outages {
             "reactor.pool.PoolShutdownException");
 
     private Outages() {}
+
+    /** For work at start that needs the database: it waits for up to an hour, as the migrations do. */
+    public static Retry waitingThemOut() {
+        return Retry.from(failures -> {
+            long deadline = System.nanoTime() + TimeUnit.HOURS.toNanos(1);
+            return failures.map(Retry.RetrySignal::failure).concatMap(failure -> {
+                if (!isAmong(Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                                .limit(20)
+                                .toList())
+                        || System.nanoTime() - deadline > 0) {
+                    return Mono.error(failure);
+                }
+                LoggerFactory.getLogger(Outages.class)
+                        .warn("Waiting for the database: {}", failure.getClass().getSimpleName());
+                return Mono.delay(Duration.ofSeconds(1));
+            });
+        });
+    }
 
     static boolean isAmong(List<Throwable> causes) {
         // The database's own word comes first: drivers and Spring file every unknown SQL error under "resource".
