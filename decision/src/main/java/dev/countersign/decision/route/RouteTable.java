@@ -2,7 +2,6 @@ package dev.countersign.decision.route;
 
 import dev.countersign.decision.request.Request;
 import dev.countersign.decision.settings.RouteSettings;
-import dev.countersign.decision.settings.SettingsException;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
@@ -28,7 +27,7 @@ public final class RouteTable {
 
     private final PrefixTree<Entry> tree = new PrefixTree<>();
 
-    private record Entry(PathPattern pattern, RouteSettings route, Predicate<Candidate> predicate) {
+    private record Entry(PathPattern pattern, String rank, RouteSettings route, Predicate<Candidate> predicate) {
         boolean takes(HttpMethod method) {
             return route.criteria().methods().isEmpty()
                     || route.criteria().methods().contains(method);
@@ -53,48 +52,22 @@ public final class RouteTable {
         List<Entry> entries = new ArrayList<>();
         for (RouteSettings route : routes) {
             Predicate<Candidate> predicate = predicates.allOf(route);
-            route.criteria().paths().forEach(pattern -> entries.add(new Entry(pattern, route, predicate)));
+            route.criteria()
+                    .paths()
+                    .forEach(pattern -> entries.add(new Entry(pattern, Specificity.rank(pattern), route, predicate)));
         }
-        refuseTies(entries);
         entries.sort(Comparator.<Entry>comparingInt(
                         entry -> entry.route().criteria().order())
-                .thenComparing(entry -> Specificity.rank(entry.pattern()))
+                .thenComparing(Entry::rank)
                 .thenComparing(entry -> -entry.route().criteria().predicates().size())
                 .thenComparing(entry -> !Specificity.namesAPort(entry.route()))
                 .thenComparing(entry -> entry.route().criteria().methods().isEmpty())
                 .thenComparing(entry -> entry.route().criteria().methods().size())
                 .thenComparing(Entry::pattern, PathPattern.SPECIFICITY_COMPARATOR));
-        entries.forEach(entry -> tree.add(entry.pattern(), entry));
-    }
-
-    /** Of two routes for the very same requests one would be dead, and it might be the guarded one. */
-    private static void refuseTies(List<Entry> entries) {
-        Map<List<?>, RouteSettings> claimed = new HashMap<>();
+        Overlaps overlaps = new Overlaps();
         for (Entry entry : entries) {
-            RouteSettings route = entry.route();
-            Set<?> methods = route.criteria().methods().isEmpty()
-                    ? Set.of("any")
-                    : route.criteria().methods();
-            for (Object method : methods) {
-                // A route for HEAD alone may stand beside one for GET.
-                boolean impliedHead = method.equals(HttpMethod.HEAD) && methods.contains(HttpMethod.GET);
-                RouteSettings other = claimed.put(
-                        List.of(
-                                route.criteria().order(),
-                                Specificity.shape(entry.pattern()),
-                                method,
-                                impliedHead,
-                                route.criteria().predicates()),
-                        route);
-                if (other != null
-                        && !other.name().equals(route.name())
-                        && route.criteria().predicates().isEmpty()) {
-                    throw new SettingsException(
-                            route.key() + ".path",
-                            "route " + other.name() + " takes the same requests to " + entry.pattern()
-                                    + "; tell the two apart by path, methods or predicates");
-                }
-            }
+            overlaps.check(entry.pattern(), entry.route());
+            tree.add(entry.pattern(), entry);
         }
     }
 

@@ -1,7 +1,9 @@
 package dev.countersign.decision.settings;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +25,8 @@ record Property(int rank, boolean variable, String name, String rest, Supplier<@
     private static final Pattern SERVICE_LINK = Pattern.compile(
             "\\w+_(SERVICE_HOST=.*|SERVICE_PORT(_\\w+)?=\\d+|PORT=(tcp|udp|sctp)://.*|PORT_\\d+_(TCP|UDP|SCTP)(_[A-Z]+)?=.*)");
 
+    private static final Pattern VARIABLE = Pattern.compile("[A-Z0-9_]+");
+
     static List<Property> allOf(ConfigurableEnvironment environment) {
         List<Property> all = new ArrayList<>();
         int rank = 0;
@@ -30,7 +34,8 @@ record Property(int rank, boolean variable, String name, String rest, Supplier<@
             if (source instanceof EnumerablePropertySource<?> listed) {
                 for (String name : listed.getPropertyNames()) {
                     // Files in a folder of secrets are named like variables too.
-                    boolean variable = source instanceof SystemEnvironmentPropertySource || name.matches("[A-Z0-9_]+");
+                    boolean variable = source instanceof SystemEnvironmentPropertySource
+                            || VARIABLE.matcher(name).matches();
                     if (!(source instanceof SystemEnvironmentPropertySource
                             && SERVICE_LINK
                                     .matcher(name + "=" + source.getProperty(name))
@@ -49,18 +54,20 @@ record Property(int rank, boolean variable, String name, String rest, Supplier<@
         return rest.startsWith("[") ? rest.substring(1, Math.max(1, end(0) - 1)) : rest.substring(0, end(0));
     }
 
-    /** This property one level down, if that level is the key. Letter case, dashes and underscores do not count. */
-    @Nullable
-    Property under(String key) {
-        int end = end(0);
-        while (!plain(rest.substring(0, end)).equals(plain(key))) {
+    /**
+     * This property one level down, by the {@linkplain #plain plain} name of that level. A variable has several readings,
+     * since each of its underscores may end the level.
+     */
+    Map<String, Property> below() {
+        Map<String, Property> readings = new HashMap<>(2);
+        for (int end = end(0); ; end = end(end + 1)) {
+            int from = end < rest.length() && rest.charAt(end) != '[' ? end + 1 : end;
+            readings.putIfAbsent(
+                    plain(rest.substring(0, end)), new Property(rank, variable, name, rest.substring(from), value));
             if (!variable || end == rest.length()) {
-                return null;
+                return readings;
             }
-            end = end(end + 1);
         }
-        int from = end < rest.length() && rest.charAt(end) != '[' ? end + 1 : end;
-        return new Property(rank, variable, name, rest.substring(from), value);
     }
 
     private int end(int from) {
@@ -74,9 +81,14 @@ record Property(int rank, boolean variable, String name, String rest, Supplier<@
         return at;
     }
 
+    /** Letter case, dashes and underscores do not count in a key. */
     static String plain(String key) {
-        StringBuilder plain = new StringBuilder();
-        key.chars().filter(c -> "-_[]".indexOf(c) < 0).forEach(c -> plain.append((char) Character.toLowerCase(c)));
+        StringBuilder plain = new StringBuilder(key.length());
+        for (int at = 0; at < key.length(); at++) {
+            if ("-_[]".indexOf(key.charAt(at)) < 0) {
+                plain.append(Character.toLowerCase(key.charAt(at)));
+            }
+        }
         return plain.toString();
     }
 

@@ -5,6 +5,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.springframework.cloud.gateway.handler.predicate.PredicateDefinition;
 import org.springframework.http.HttpMethod;
 import org.springframework.web.util.pattern.PathPattern;
@@ -80,5 +82,16 @@ public record RouteCriteria(
             methods.add(HttpMethod.HEAD);
         }
         return methods;
+    }
+
+    /** On how many of its paths a request gives this variable a value, by the path itself or by a predicate. */
+    public long pathsThatCapture(String variable) {
+        String byPredicates = predicates.stream()
+                .flatMap(predicate -> predicate.getArgs().values().stream())
+                .collect(Collectors.joining());
+        Pattern named = Pattern.compile("\\{\\*?" + Pattern.quote(variable) + "[:}]");
+        return paths.stream()
+                .filter(path -> named.matcher(path + byPredicates).find())
+                .count();
     }
 }

@@ -5,8 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 import dev.countersign.decision.settings.RouteSettings.RateLimit;
 import java.time.Duration;
 import java.util.List;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -59,13 +57,9 @@ final class RouteReader {
 
     /** A misspelt variable would refuse every caller. Braces within a longer value may be meant as they are. */
     private static void checkVariables(RouteSettings route) {
-        String hosts = route.criteria().predicates().stream()
-                .flatMap(predicate -> predicate.getArgs().values().stream())
-                .collect(Collectors.joining());
         for (String variable : route.rule().variables()) {
-            Pattern named = Pattern.compile("\\{\\*?" + Pattern.quote(variable) + "[:}]");
-            if (!route.criteria().paths().stream()
-                    .allMatch(path -> named.matcher(path + hosts).find())) {
+            if (route.criteria().pathsThatCapture(variable)
+                    < route.criteria().paths().size()) {
                 String problem = "{" + variable + "} is not a variable of each of the route's paths, nor of its host";
                 if (route.rule().requiresJust(variable)) {
                     throw new SettingsException(route.key() + ".require", problem);

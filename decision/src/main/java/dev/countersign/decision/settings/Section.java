@@ -2,6 +2,7 @@ package dev.countersign.decision.settings;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -9,8 +10,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
@@ -24,9 +27,12 @@ import org.springframework.util.StringUtils;
  * environment variables and unresolved placeholders, and drops the colon from a claim named {@code cognito:groups}.
  */
 final class Section {
+    private static final Pattern LIST_ENTRY = Pattern.compile("\\[\\d+].*");
+
     private final String key;
     private final List<Property> properties;
     private final Environment environment;
+    private @Nullable Map<String, List<Property>> children;
 
     private Section(String key, List<Property> properties, Environment environment) {
         this.key = key;
@@ -43,17 +49,26 @@ final class Section {
     }
 
     Section at(String child) {
-        List<Property> below = properties.stream()
-                .map(property -> property.under(child))
-                .filter(Objects::nonNull)
-                .toList();
+        List<Property> below = children().getOrDefault(Property.plain(child), List.of());
         return new Section(key.isEmpty() ? child : key + "." + child, below, environment);
+    }
+
+    /** Sorted out once, or reading 10,000 routes would go through all their properties 10,000 times. */
+    private Map<String, List<Property>> children() {
+        if (children == null) {
+            Map<String, List<Property>> sorted = new HashMap<>();
+            properties.forEach(property -> property.below()
+                    .forEach((name, below) -> sorted.computeIfAbsent(name, first -> new ArrayList<>())
+                            .add(below)));
+            children = sorted;
+        }
+        return children;
     }
 
     /** For a key with which a longer one begins: in a variable's name, only this tells the two apart. */
     Section atButNot(String child, String longer) {
         List<Property> others = properties.stream()
-                .filter(property -> property.under(longer) == null)
+                .filter(property -> !property.below().containsKey(Property.plain(longer)))
                 .toList();
         return new Section(key, others, environment).at(child);
     }
@@ -73,13 +88,17 @@ final class Section {
 
     /** Refuses anything under this key but the keys given. */
     Section withKeys(String... known) {
+        Set<String> plain = Arrays.stream(known).map(Property::plain).collect(Collectors.toSet());
+        if (plain.containsAll(children().keySet())) {
+            return this;
+        }
         for (Property property : properties) {
             // Other programs' variables, and those that placeholders name, start with COUNTERSIGN_ too.
-            boolean foreign = property.variable() && (key.equals("countersign") || isReferredTo(property));
-            if (foreign || Arrays.stream(known).anyMatch(child -> property.under(child) != null)) {
+            if (!Collections.disjoint(plain, property.below().keySet())
+                    || (property.variable() && (key.equals("countersign") || isReferredTo(property)))) {
                 continue;
             }
-            if (property.rest().isEmpty() || property.rest().matches("\\[\\d+].*")) {
+            if (property.rest().isEmpty() || LIST_ENTRY.matcher(property.rest()).matches()) {
                 throw wrong("it needs keys under it: " + String.join(", ", known));
             }
             throw new SettingsException(
@@ -109,6 +128,7 @@ final class Section {
     /** The sections under this one whose names the operator chose. */
     Map<String, Section> named() {
         Map<String, Section> named = new LinkedHashMap<>();
+        Map<String, String> byPlainName = new HashMap<>();
         // Files first: only they can tell that MY_API_URI belongs to "my-api" and not to "my".
         for (Property property : properties.stream()
                 .sorted(Comparator.comparing(Property::variable))
@@ -116,17 +136,19 @@ final class Section {
             if (property.rest().isEmpty() && raw(property).isEmpty()) {
                 continue;
             }
-            if (property.rest().isEmpty() || property.rest().matches("\\[\\d+].*")) {
+            if (property.rest().isEmpty() || LIST_ENTRY.matcher(property.rest()).matches()) {
                 throw wrong(
                         "it needs a name for each entry, with that entry's keys under the name, not a list or a value");
             }
             String name = property.variable() ? property.next().toLowerCase(Locale.ROOT) : property.next();
-            String twin = named.keySet().stream()
-                    .filter(known -> property.under(known) != null)
+            String twin = property.below().keySet().stream()
+                    .map(byPlainName::get)
+                    .filter(Objects::nonNull)
                     .findFirst()
                     .orElse(null);
             if (twin == null) {
                 named.put(name, at(name));
+                byPlainName.put(Property.plain(name), name);
             } else if (!property.variable() && !twin.equals(name)) {
                 throw wrong(twin + " and " + name + " differ only by letter case or dashes; rename one");
             }

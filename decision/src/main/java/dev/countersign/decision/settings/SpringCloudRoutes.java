@@ -1,15 +1,11 @@
 package dev.countersign.decision.settings;
 
-import static java.util.Objects.requireNonNull;
-
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.springframework.boot.context.properties.bind.Bindable;
-import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.cloud.gateway.config.GatewayProperties;
 import org.springframework.cloud.gateway.handler.predicate.PredicateDefinition;
 import org.springframework.cloud.gateway.route.RouteDefinition;
@@ -22,12 +18,10 @@ final class SpringCloudRoutes {
     private SpringCloudRoutes() {}
 
     static List<RouteSettings> read(Environment environment) {
-        List<RouteDefinition> definitions = Binder.get(environment)
-                .bind(KEY, Bindable.listOf(RouteDefinition.class))
-                .orElse(List.of());
+
         List<RouteSettings> routes = new ArrayList<>();
         int index = 0;
-        for (RouteDefinition definition : requireNonNull(definitions)) {
+        for (RouteDefinition definition : LongLists.bind(environment, KEY, RouteDefinition.class)) {
             String key = KEY + "[" + index++ + "]";
             if (definition.isEnabled()) {
                 routes.add(route(key, definition));

@@ -1,7 +1,6 @@
 package dev.countersign.gateway.config;
 
 import dev.countersign.tokens.Digest;
-import dev.countersign.tokens.keys.SmallFiles;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -19,7 +18,7 @@ import org.springframework.core.env.PropertySource;
  * @param values of every key, as written
  * @param secretFiles the digests of the files that are read with the configuration, by path
  */
-record ConfigVersion(Map<String, String> values, Map<String, Digest> secretFiles) {
+record ConfigVersion(Map<String, String> values, Map<Path, Digest> secretFiles) {
     private static final Pattern NAMES_A_SECRET_FILE =
             Pattern.compile("(?i)countersign[._].*(secret|decryption.?key).?file(\\[\\d+])?");
     private static final Pattern READ_AT_START_ONLY =
@@ -29,7 +28,7 @@ record ConfigVersion(Map<String, String> values, Map<String, Digest> secretFiles
 
     static ConfigVersion of(ConfigurableEnvironment environment) {
         Map<String, String> values = new HashMap<>();
-        Map<String, Digest> secretFiles = new HashMap<>();
+        Map<Path, Digest> secretFiles = new HashMap<>();
         for (PropertySource<?> source : environment.getPropertySources()) {
             if (source instanceof EnumerablePropertySource<?> listed && ConfigFiles.isReadAgain(source)) {
                 for (String name : listed.getPropertyNames()) {
@@ -43,19 +42,11 @@ record ConfigVersion(Map<String, String> values, Map<String, Digest> secretFiles
                 // One file, whose name may hold a comma, or several with commas between them.
                 Stream.concat(Stream.of(named), Stream.of(named.split(",", -1)))
                         .map(String::strip)
-                        .forEach(file -> secretFiles.put(file, contentOf(file)));
+                        .map(Path::of)
+                        .forEach(file -> secretFiles.put(file, ConfigFiles.digestOf(file)));
             }
         });
         return new ConfigVersion(values, secretFiles);
-    }
-
-    private static Digest contentOf(String file) {
-        try {
-            return Digest.of(SmallFiles.read(Path.of(file)));
-        } catch (IllegalArgumentException unreadable) {
-            // Reading the settings will say why.
-            return Digest.of(new byte[0]);
-        }
     }
 
     /** The keys that differ from the start's, and that only a start reads. */

@@ -16,7 +16,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * Reads the configuration every second, and puts it in force when it has changed. It polls, because change events miss
+ * Looks at the configuration every second, and puts it in force when it has changed. It polls, because change events miss
  * the symbolic link by which Kubernetes swaps a volume, and files that do not exist yet.
  */
 public final class Reloader implements SmartLifecycle {
@@ -32,6 +32,7 @@ public final class Reloader implements SmartLifecycle {
     private volatile @Nullable String failure;
     private volatile List<String> needingRestart = List.of();
     private ConfigVersion inForce;
+    private @Nullable ConfigReading latest;
     /** The version, or the reason that there was none. */
     private Object lastSeen;
 
@@ -46,18 +47,18 @@ public final class Reloader implements SmartLifecycle {
     }
 
     private synchronized void poll() {
-        ConfigurableEnvironment environment;
-        ConfigVersion version;
+        ConfigReading reading;
         try {
-            environment = ConfigFiles.loadAgain(started);
-            version = ConfigVersion.of(environment);
+            reading = read();
         } catch (RuntimeException unreadable) {
             if (isSteady(ConfigFailures.describe(unreadable))) {
                 failed(unreadable);
             }
             return;
         }
-        if (!isSteady(version) || polling.isDisposed()) {
+        ConfigVersion version = reading.version;
+        ConfigurableEnvironment environment = isSteady(version) ? reading.takeEnvironment() : null;
+        if (environment == null || polling.isDisposed()) {
             return;
         }
         if (version.equals(inForce)) {
@@ -65,12 +66,21 @@ public final class Reloader implements SmartLifecycle {
             return;
         }
         try {
-            // Tried again while it fails: the fault may be in a file of keys that is yet to arrive.
+            // Tried again at each new reading while it fails: the fault may be in a file of keys that is yet to arrive.
             apply.accept(environment);
             applied(version);
         } catch (RuntimeException wrong) {
             failed(wrong);
         }
+    }
+
+    private ConfigReading read() {
+        if (latest == null || !latest.isStillGood()) {
+            latest = null;
+
+            latest = new ConfigReading(started);
+        }
+        return latest;
     }
 
     /** Seen twice in a row. A file that is half written can be valid, and lack the line that guards a route. */
@@ -133,10 +143,10 @@ public final class Reloader implements SmartLifecycle {
     @Override
     public void start() {
         if (enabled) {
-            polling = Mono.delay(Duration.ofSeconds(1), Schedulers.boundedElastic())
-                    .doOnNext(tick -> poll())
-                    .repeat()
-                    .subscribe();
+            // The time for parsing a large file counts towards the second for which it must stay the same.
+            Mono<?> poll = Mono.fromRunnable(this::poll).subscribeOn(Schedulers.boundedElastic());
+            polling =
+                    Mono.when(poll, Mono.delay(Duration.ofSeconds(1))).repeat().subscribe();
         }
     }
 

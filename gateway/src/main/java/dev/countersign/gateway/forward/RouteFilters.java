@@ -7,6 +7,7 @@ import dev.countersign.decision.settings.RouteSettings;
 import dev.countersign.decision.settings.SettingsException;
 import java.net.URI;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -48,6 +49,10 @@ final class RouteFilters {
     private final ConfigurationService arguments = Arguments.binder();
     private final GatewayProperties properties = new GatewayProperties();
     private final Map<String, GatewayFilterFactory<?>> factories = new TreeMap<>();
+
+    /** Binding arguments is slow, and many routes have the same filters. They keep no state, so they can be shared. */
+    private final Map<List<FilterDefinition>, Route> built = new HashMap<>();
+
     private final int heldBodySize;
 
     RouteFilters(Environment environment, ServerCodecConfigurer codecs, int heldBodySize) {
@@ -60,10 +65,6 @@ final class RouteFilters {
     }
 
     Route build(RouteSettings route) {
-        RouteDefinition definition = new RouteDefinition();
-        definition.setId(route.name());
-        definition.setUri(UNUSED);
-        definition.setFilters(route.filters());
         List<String> names = new ArrayList<>();
         for (FilterDefinition filter : definitions(route)) {
             String name = String.valueOf(filter.getName());
@@ -76,8 +77,17 @@ final class RouteFilters {
                                 + factories.keySet());
             }
             Arguments.checkShortForm(route.key() + ".filters", name, factory, filter.getArgs());
+            FilterVariables.check(route, factory, filter.getArgs());
             names.add(name);
         }
+        return built.computeIfAbsent(route.filters(), first -> bind(route, names));
+    }
+
+    private Route bind(RouteSettings route, List<String> names) {
+        RouteDefinition definition = new RouteDefinition();
+        definition.setId(route.name());
+        definition.setUri(UNUSED);
+        definition.setFilters(route.filters());
         try {
             return requireNonNull(new RouteDefinitionRouteLocator(
                             () -> Flux.just(definition),
