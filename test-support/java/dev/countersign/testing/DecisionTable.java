@@ -275,8 +275,9 @@ public final class DecisionTable implements AutoCloseable {
     }
 
     public static String admission(String authorization, JsonNode publicKeys) {
+        // Traefik forwards the empty header by which the check port removes the client's.
         return admission(
-                authorization == null
+                authorization == null || authorization.isEmpty()
                         ? null
                         : Countersigned.verified(authorization, publicKeys).claims());
     }

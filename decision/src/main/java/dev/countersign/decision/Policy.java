@@ -2,6 +2,7 @@ package dev.countersign.decision;
 
 import dev.countersign.decision.credential.BearerTokens;
 import dev.countersign.decision.credential.BoundTokens;
+import dev.countersign.decision.credential.Credential;
 import dev.countersign.decision.credential.Credentials;
 import dev.countersign.decision.credential.Issuers;
 import dev.countersign.decision.credential.OpaqueTokens;
@@ -149,6 +150,13 @@ public record Policy(
                 : login.sessions()
                         .resume(session, ipAddress)
                         .doOnNext(caller -> Authorization.check(caller, match, issuers.ofWorkloads(), Checklist.NONE));
+    }
+
+    boolean isRevoked(Credential credential) {
+        Refusal refusal = revocations.refusalOf(credential.caller());
+        SessionId session = credential.session();
+        return (refusal != null && refusal.code() == Code.TOKEN_REVOKED)
+                || (session != null && login != null && login.sessions().hasEnded(session));
     }
 
     public LogoutEndpoint logoutEndpoint() {

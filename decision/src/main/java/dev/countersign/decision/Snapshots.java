@@ -2,19 +2,13 @@ package dev.countersign.decision;
 
 import dev.countersign.decision.credential.Credential;
 import dev.countersign.decision.exchange.ServiceTokens;
+import dev.countersign.decision.login.Errands;
 import dev.countersign.decision.login.SessionId;
 import dev.countersign.decision.login.SessionStore;
 import dev.countersign.decision.mint.Countersigner;
-import dev.countersign.decision.mint.InternalToken;
-import dev.countersign.decision.revoke.EndedSessions;
-import dev.countersign.decision.revoke.FeedReader;
-import dev.countersign.decision.revoke.LogoutJournal;
-import dev.countersign.decision.revoke.Logouts;
+import dev.countersign.decision.revoke.EndedBrowserSessions;
 import dev.countersign.decision.revoke.OpenStreams;
 import dev.countersign.decision.revoke.Revocations;
-import dev.countersign.decision.settings.FeedSettings;
-import dev.countersign.decision.settings.IssuerSettings;
-import dev.countersign.decision.settings.LogoutSettings;
 import dev.countersign.decision.settings.OwnKeys;
 import dev.countersign.decision.settings.Settings;
 import dev.countersign.decision.settings.SettingsException;
@@ -23,17 +17,16 @@ import dev.countersign.tokens.keys.SigningKeys;
 import dev.countersign.tokens.problem.Code;
 import java.time.Clock;
 import java.time.Duration;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.core.env.ConfigurableEnvironment;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.client.HttpClient;
 
 /** Holds the snapshot in force, and replaces it as a whole. */
@@ -50,6 +43,8 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
     private final Clock clock;
     private final UnaryOperator<HttpClient> toIssuers;
     private final OpenStreams streams;
+    private final Errands errands = new Errands();
+    private final Set<Runnable> retiring = ConcurrentHashMap.newKeySet();
     private volatile Snapshot current;
     private volatile boolean running;
 
@@ -95,6 +90,12 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
                         : Mono.defer(() -> current().policy().resume(session, admitted.match(), ipAddress)));
     }
 
+    /** Whether the caller has been logged out or revoked since the request was admitted. It asks no one. */
+    public boolean isRevoked(Decision.Admitted admitted) {
+        Credential credential = admitted.credential();
+        return credential != null && current.policy().isRevoked(credential);
+    }
+
     private Snapshot open(ConfigurableEnvironment environment, Resources resources) {
         Settings settings = reader.apply(environment);
         SigningKeys keys = resources.own(OwnKeys.open(environment, settings.internal(), clock));
@@ -102,10 +103,13 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
                 Optional.ofNullable(settings.redis()),
                 () -> SharedState.in(settings.redis(), clock),
                 SharedState::start);
-        SessionStore sessions =
-                settings.hasLogin() ? new SessionStore(state, OwnKeys.seal(environment, settings), clock) : null;
-        Policy policy =
-                Policy.open(settings, revocations(settings, state, resources), sessions, resources, toIssuers, clock);
+        Revocations revocations = new RevocationSources(state, resources, streams::sweepSoon, clock)
+                .open(settings, feed -> current().countersigner().forItself("revocations", feed.audience()));
+        EndedBrowserSessions ended = revocations.browsers();
+        SessionStore sessions = ended == null
+                ? null
+                : new SessionStore(state, ended, OwnKeys.seal(environment, settings), errands, clock);
+        Policy policy = Policy.open(settings, revocations, sessions, resources, toIssuers, clock);
         Countersigner countersigner = new Countersigner(keys, settings.internal(), settings.limits(), clock);
         return new Snapshot(
                 policy,
@@ -114,41 +118,6 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
                 new ServiceTokens(settings, policy.credentials(), policy.revocations(), keys, countersigner, clock),
                 state,
                 resources);
-    }
-
-    private Revocations revocations(Settings settings, SharedState state, Resources resources) {
-        Map<String, EndedSessions> feeds = new LinkedHashMap<>();
-        Map<String, LogoutJournal> logouts = new LinkedHashMap<>();
-        for (IssuerSettings issuer : settings.issuers()) {
-            FeedSettings feed = issuer.feed();
-            if (feed != null) {
-                feeds.put(issuer.name(), follow(issuer.name(), feed, resources));
-            }
-            LogoutSettings logout = issuer.logout();
-            if (logout != null) {
-                logouts.put(issuer.name(), follow(issuer.name(), logout, state, resources));
-            }
-        }
-        return new Revocations(feeds, logouts);
-    }
-
-    /** What is known stays known under any other settings, and is written to another Redis. */
-    private LogoutJournal follow(String issuer, LogoutSettings logout, SharedState state, Resources resources) {
-        Logouts known = resources.share(List.of(issuer, Logouts.class), () -> new Logouts(clock), idle -> {});
-        return resources.share(
-                List.of(issuer, logout, state),
-                () -> new LogoutJournal(issuer, known, state, logout.maxSilence(), streams::sweepSoon, clock),
-                LogoutJournal::start);
-    }
-
-    private EndedSessions follow(String issuer, FeedSettings feed, Resources resources) {
-        Supplier<InternalToken> token = () -> current().countersigner().forItself("revocations", feed.audience());
-        return resources
-                .share(
-                        List.of(issuer, feed),
-                        () -> new FeedReader(issuer, feed, token, streams::sweepSoon, clock),
-                        FeedReader::start)
-                .endedSessions();
     }
 
     /**
@@ -164,15 +133,32 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
             resources.start();
             Flux.interval(Duration.ZERO, Duration.ofMillis(20))
                     .takeUntil(tick -> next.policy().issuers().allTried()
-                            && next.policy().revocations().allUsable())
+                            && next.policy().revocations().allSettled())
                     .take(WARM_UP)
                     .blockLast();
+            Duration patience = current.settings().limits().keyFetchTimeout();
             current = next;
-            before.closeAllBut(resources);
+            retire(() -> before.closeAllBut(resources), patience);
             return made;
         } catch (RuntimeException wrong) {
             resources.closeAllBut(before);
             throw wrong;
+        }
+    }
+
+    /** Requests and refreshes that began under the old snapshot still use its Redis, perhaps after a wait for an issuer. */
+    private void retire(Runnable closing, Duration patience) {
+        retiring.add(closing);
+        Mono.delay(patience.multipliedBy(2))
+                .then(errands.whenDone())
+                .publishOn(Schedulers.boundedElastic())
+                .doOnTerminate(() -> closeOnce(closing))
+                .subscribe();
+    }
+
+    private void closeOnce(Runnable closing) {
+        if (retiring.remove(closing)) {
+            closing.run();
         }
     }
 
@@ -188,9 +174,13 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
         current.resources().start();
     }
 
-    /** Feeds are read on until {@link #close}, for the requests that are still being served. */
+    /**
+     * Waits for refreshes, whose responses may hold a session's only good token. Feeds are read on until {@link #close},
+     * for the requests that are still being served.
+     */
     @Override
     public void stop() {
+        errands.finish(current.settings().limits().longestRefresh());
         running = false;
     }
 
@@ -202,6 +192,7 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
     @Override
     public synchronized void close() {
         streams.close();
+        retiring.forEach(this::closeOnce);
         current.resources().close();
     }
 }

@@ -47,7 +47,7 @@ record CountersignFilter(Decisions decisions, StreamEnds streams) implements Glo
             return chain.filter(countersigned.build());
         }
         CallerAuthentication authentication = new CallerAuthentication(caller);
-        return streams.watch(countersigned.principal(Mono.just(authentication)).build(), caller, chain)
+        return streams.watch(countersigned.principal(Mono.just(authentication)).build(), admitted, chain)
                 .contextWrite(ReactiveSecurityContextHolder.withAuthentication(authentication));
     }
 }

@@ -38,7 +38,7 @@ public class CountersignGatewayAutoConfiguration {
 
     @Bean
     CountersignFilter countersignFilter(Decisions decisions, Snapshots snapshots) {
-        return new CountersignFilter(decisions, new StreamEnds(snapshots.streams()));
+        return new CountersignFilter(decisions, new StreamEnds(snapshots));
     }
 
     /** The locator has its new routes by the time that it says so. */

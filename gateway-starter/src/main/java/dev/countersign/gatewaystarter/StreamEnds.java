@@ -2,18 +2,18 @@ package dev.countersign.gatewaystarter;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.countersign.decision.Decision;
+import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.revoke.OpenStreams;
 import dev.countersign.tokens.problem.Code;
-import dev.countersign.tokens.verify.VerifiedIdentity;
 import io.netty.channel.Channel;
+import java.time.Duration;
 import org.reactivestreams.Publisher;
 import org.springframework.cloud.gateway.filter.GatewayFilterChain;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.http.HttpHeaders;
-import org.springframework.http.MediaType;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
-import org.springframework.util.StringUtils;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
@@ -21,11 +21,16 @@ import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
 import reactor.netty.http.websocket.WebsocketOutbound;
 
-/** Ends a WebSocket or an event stream when its token expires, is revoked or loses its key. */
-record StreamEnds(OpenStreams streams) {
-    Mono<Void> watch(ServerWebExchange exchange, VerifiedIdentity caller, GatewayFilterChain chain) {
-        Mono<Code> end = streams.endOf(caller);
-        ServerHttpResponse response = new EndingResponse(exchange.getResponse(), end);
+/** Ends a stream when its token expires, is revoked or loses its key, and any other long response when it is revoked. */
+record StreamEnds(Snapshots snapshots) {
+    private static final Duration ASK_EVERY = Duration.ofMillis(100);
+
+    Mono<Void> watch(ServerWebExchange exchange, Decision.Admitted admitted, GatewayFilterChain chain) {
+        Mono<Code> end = snapshots.streams().endOf(admitted.caller());
+        Mono<Long> revocation = Flux.interval(OpenStreams.LONG_RESPONSE, ASK_EVERY)
+                .filter(tick -> snapshots.isRevoked(admitted))
+                .next();
+        ServerHttpResponse response = new EndingResponse(exchange.getResponse(), end, revocation);
         Mono<Void> rest = Mono.defer(
                 () -> chain.filter(exchange.mutate().response(response).build()));
         // As Spring Cloud Gateway tells a WebSocket.
@@ -62,10 +67,12 @@ record StreamEnds(OpenStreams streams) {
 
     private static final class EndingResponse extends ServerHttpResponseDecorator {
         private final Mono<Code> end;
+        private final Mono<?> revocation;
 
-        EndingResponse(ServerHttpResponse response, Mono<Code> end) {
+        EndingResponse(ServerHttpResponse response, Mono<Code> end, Mono<?> revocation) {
             super(response);
             this.end = end;
+            this.revocation = revocation;
         }
 
         @Override
@@ -81,12 +88,23 @@ record StreamEnds(OpenStreams streams) {
         /** Events end properly, and their client reconnects. Rows break off, so that a part never passes for the whole. */
         private <T> Publisher<T> untilTheEnd(Publisher<T> body) {
             String type = requireNonNullElse(getHeaders().getFirst(HttpHeaders.CONTENT_TYPE), "");
-            if (!OpenStreams.isStream(type)) {
-                return body;
+            if (OpenStreams.isEventStream(type)) {
+                return Flux.from(body).takeUntilOther(end);
             }
-            return StringUtils.startsWithIgnoreCase(type, MediaType.TEXT_EVENT_STREAM_VALUE)
-                    ? Flux.from(body).takeUntilOther(end)
-                    : Flux.from(body).takeUntilOther(end.flatMap(reason -> breakOff(channelOf(this))));
+            if (OpenStreams.isStream(type)) {
+                return brokenOffAt(end, body);
+            }
+            return getHeaders().getContentLength() >= 0
+                    ? body
+                    : brokenOffAt(
+                            OpenStreams.isGrpc(type) ? end.delaySubscription(OpenStreams.GRPC_STREAM) : revocation,
+                            body);
+        }
+
+        private <T> Publisher<T> brokenOffAt(Mono<?> signal, Publisher<T> body) {
+            Mono<Void> breaking = signal.flatMap(reason -> breakOff(channelOf(this)));
+            // The server writes a Mono in one piece, with its length.
+            return body instanceof Mono ? body : Flux.from(body).takeUntilOther(breaking);
         }
     }
 }

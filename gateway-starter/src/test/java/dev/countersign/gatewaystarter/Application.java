@@ -55,7 +55,7 @@ final class Application implements AutoCloseable {
                         .current()
                         .policy()
                         .revocations()
-                        .allUsable())
+                        .allSettled())
                 .isTrue());
         eventually(() -> table.logOutAt(port));
     }

@@ -317,7 +317,7 @@ class StarterTest {
                         (in, out) -> out.sendWebsocket((from, to) -> from.receiveCloseStatus()
                                 .doOnNext(status -> closedWith.tryEmitValue(status.code()))
                                 .and(from.receive().then())));
-        for (String type : List.of("text/event-stream", "application/x-ndjson")) {
+        for (String type : List.of("text/event-stream", "application/x-ndjson", "application/grpc-web", "text/csv")) {
             service.on(
                     "/plain/" + type,
                     (in, out) -> out.header("Content-Type", type)
@@ -334,8 +334,13 @@ class StarterTest {
                 Wire rows = application
                         .get("/plain/application/x-ndjson")
                         .bearer(leaving)
-                        .open()) {
-            for (Wire wire : List.of(events, rows)) {
+                        .open();
+                Wire call = application
+                        .get("/plain/application/grpc-web")
+                        .bearer(leaving)
+                        .open();
+                Wire export = application.get("/plain/text/csv").bearer(leaving).open()) {
+            for (Wire wire : List.of(events, rows, call, export)) {
                 wire.head().assertStatus(200);
                 assertThat(wire.chunk()).startsWith("first");
             }
@@ -348,7 +353,9 @@ class StarterTest {
                     .as("the service's side closes too")
                     .isNotNull();
             assertThat(events.chunk()).isEmpty();
-            assertThatThrownBy(rows::chunk).hasCauseInstanceOf(EOFException.class);
+            for (Wire wire : List.of(rows, call, export)) {
+                assertThatThrownBy(wire::chunk).hasCauseInstanceOf(EOFException.class);
+            }
             assertThat(staying.echo("hello")).isEqualTo("text hello");
         }
         eventually(() -> assertThat(

@@ -50,6 +50,9 @@ final class LoginIssuer implements AutoCloseable {
     volatile UnaryOperator<Server.Handler> tokenEndpoint;
     volatile String lastSession;
 
+    /** From when the token endpoint has acted until it responds. */
+    volatile Duration delay;
+
     private final Map<String, Map<String, String>> codes = new ConcurrentHashMap<>();
     private final Map<String, String> refreshTokens = new ConcurrentHashMap<>();
 
@@ -71,8 +74,8 @@ final class LoginIssuer implements AutoCloseable {
         server.serve("/.well-known/openid-configuration", metadata)
                 .onSeen(
                         "/token",
-                        call -> tokenEndpoint.apply((in, out) ->
-                                Mono.defer(() -> Mono.from(token(call).apply(in, out)))));
+                        call -> tokenEndpoint.apply((in, out) -> Mono.defer(
+                                () -> Mono.from(token(call).apply(in, out)).delaySubscription(delay))));
         reset();
     }
 
@@ -81,6 +84,7 @@ final class LoginIssuer implements AutoCloseable {
         accessToken = Token::text;
         response = fields -> {};
         tokenEndpoint = UnaryOperator.identity();
+        delay = Duration.ZERO;
         refreshes.set(0);
     }
 

@@ -53,12 +53,17 @@ final class LoginSite implements AutoCloseable {
     }
 
     Gateway anotherGateway(String... namesAndValues) {
+        return new Gateway(YAML, values(namesAndValues));
+    }
+
+    /** For the placeholders of {@link #YAML}. */
+    Map<String, Object> values(String... namesAndValues) {
         Map<String, Object> values =
                 new HashMap<>(Map.of("acme", acme, "service", service, "client-secret", LoginIssuer.SECRET));
         for (int at = 0; at < namesAndValues.length; at += 2) {
             values.put(namesAndValues[at], namesAndValues[at + 1]);
         }
-        return new Gateway(YAML, values);
+        return values;
     }
 
     Browser browser() {

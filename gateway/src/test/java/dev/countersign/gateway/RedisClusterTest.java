@@ -20,6 +20,10 @@ import org.junit.jupiter.api.Test;
 class RedisClusterTest extends SharedStateTest {
     @Override
     List<Redis> createRedis() {
+        return cluster();
+    }
+
+    static List<Redis> cluster() {
         List<Redis> cluster = Stream.generate(() -> new Redis("cluster-enabled yes", "cluster-port " + Wire.freePort()))
                 .limit(3)
                 .toList();

@@ -269,12 +269,12 @@ class SharedStateTest {
             call(newcomer, acme.token().with("iss", "deaf")).assertStatus(200);
 
             startRedis();
-
+            awaitLogouts(newcomer, session("before"));
             eventually(() -> call(other, strict).assertStatus(200));
             for (Gateway gateway : List.of(other, newcomer)) {
                 eventually(() -> call(gateway, session("during")).assertRefused(401, "token_revoked"));
                 eventually(() -> call(gateway, session("before")).assertRefused(401, "token_revoked"));
-                call(gateway, session("staying")).assertStatus(200);
+                eventually(() -> call(gateway, session("staying")).assertStatus(200));
             }
             eventually(() -> send(one, proof()).assertStatus(200));
         }

@@ -28,24 +28,26 @@ public record BrowserLogout(Site site, SessionStore store, Map<String, LoginIssu
                     site.checkSender(request);
                     return Mono.justOrEmpty(site.sessionOf(request));
                 })
-                .flatMap(store::find)
-                .flatMap(stored -> store.remove(stored.id()).then(Mono.defer(() -> finish(stored.session()))))
+                .flatMap(id -> store.find(id)
+                        .flatMap(this::finish)
+                        .switchIfEmpty(Mono.defer(() -> store.logOutUnknown(id)).then(Mono.empty())))
                 .switchIfEmpty(Mono.defer(() ->
                         done(issuers.size() == 1 ? issuers.values().iterator().next() : null, null)));
     }
 
-    private Mono<Done> finish(Session session) {
+    private Mono<Done> finish(SessionStore.Stored stored) {
+        Session session = stored.session();
         log.info(
                 "Logout issuer={} sid={} sub={}",
                 session.issuer(),
                 Json.quote(session.login().id()),
                 Json.quote(session.subject()));
         LoginIssuer issuer = issuers.get(session.issuer());
-        // The issuer is told even if the browser does not wait.
-        Mono<Void> atIssuer = issuer == null
-                ? Mono.empty()
-                : Mono.fromFuture(issuer.client().endSession(session.tokens()).toFuture(), true);
-        return Mono.when(atIssuer, Mono.delay(store.lease)).then(done(issuer, session.tokens()));
+        // Both go on even if the browser does not wait.
+        Mono<Void> here = Mono.fromFuture(store.errands.run(store.logOut(stored.id())), true);
+        Mono<Void> atIssuer =
+                issuer == null ? Mono.empty() : IssuerLogout.begin(issuer, session.tokens(), store.errands);
+        return Mono.when(here.then(Mono.delay(store.lease)), atIssuer).then(done(issuer, session.tokens()));
     }
 
     private Mono<Done> done(@Nullable LoginIssuer issuer, Session.@Nullable Tokens tokens) {

@@ -1,6 +1,5 @@
 package dev.countersign.decision.login;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import com.nimbusds.jwt.JWTParser;
@@ -29,13 +28,10 @@ import com.nimbusds.openid.connect.sdk.LogoutRequest;
 import com.nimbusds.openid.connect.sdk.Nonce;
 import com.nimbusds.openid.connect.sdk.OIDCTokenResponse;
 import com.nimbusds.openid.connect.sdk.token.OIDCTokens;
-import dev.countersign.decision.request.OAuthCalls;
 import dev.countersign.decision.settings.Discovery;
 import dev.countersign.decision.settings.Limits;
 import dev.countersign.decision.settings.LoginSettings;
-import dev.countersign.tokens.Durations;
 import dev.countersign.tokens.Json;
-import dev.countersign.tokens.keys.BoundedBodies;
 import dev.countersign.tokens.keys.KeyFetcher;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
@@ -48,26 +44,23 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.netty.http.client.HttpClient;
-import reactor.netty.resources.ConnectionProvider;
 
 /** The gateway as one issuer's confidential client. A call fails with an {@link IssuerError}, or else with a 503. */
 public final class IssuerClient implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(IssuerClient.class);
     private static final Duration DISCOVERED_FOR = Duration.ofMinutes(5);
     private static final Duration UNLESS_IT_SAYS = Duration.ofMinutes(5);
-    private static final int CALLS_AT_ONCE = 32;
-    private static final int MAX_WAITING = 1024;
-
     private final String issuer;
     private final LoginSettings settings;
     private final Limits limits;
     private final Clock clock;
     private final Mono<Endpoints> endpoints;
-    private final HttpClient forLogins;
-    private final HttpClient forSessions;
+    private final CallQueue forLogins;
+    private final CallQueue forSessions;
+    private final CallQueue forLogoutPage;
+    private final CallQueue forRevocations;
 
     private volatile @Nullable Endpoints lastFound;
     private volatile @Nullable String failure;
@@ -93,19 +86,11 @@ public final class IssuerClient implements AutoCloseable {
                 .onErrorResume(
                         outage -> Mono.justOrEmpty(lastFound).switchIfEmpty(Mono.error(() -> unavailable(outage))))
                 .cache(found -> DISCOVERED_FOR, outage -> Duration.ofSeconds(1), () -> Duration.ZERO);
-        // Two queues, or made-up codes could crowd out refreshes.
-        this.forLogins = toIssuers.apply(bounded("logins")).proxyWithSystemProperties();
-        this.forSessions = toIssuers.apply(bounded("sessions")).proxyWithSystemProperties();
-    }
-
-    /** No connection is kept: a code or refresh token must not be sent twice, so it must not meet one that is closing. */
-    private static HttpClient bounded(String name) {
-        return HttpClient.create(ConnectionProvider.builder(name)
-                        .maxConnections(CALLS_AT_ONCE)
-                        .pendingAcquireMaxCount(MAX_WAITING)
-                        .build())
-                .keepAlive(false)
-                .disableRetry(true);
+        // A queue for each kind, or made-up codes or an endpoint that hangs could crowd out the others.
+        this.forLogins = new CallQueue("logins", toIssuers, limits);
+        this.forSessions = new CallQueue("sessions", toIssuers, limits);
+        this.forLogoutPage = new CallQueue("logouts", toIssuers, limits);
+        this.forRevocations = new CallQueue("revocations", toIssuers, limits);
     }
 
     /** Why the last call failed, if it did. For operators: it names URLs. */
@@ -139,11 +124,11 @@ public final class IssuerClient implements AutoCloseable {
     }
 
     private Mono<Session.Tokens> ask(
-            HttpClient client, AuthorizationGrant grant, Session.@Nullable Tokens old, Duration timeout) {
+            CallQueue queue, AuthorizationGrant grant, Session.@Nullable Tokens old, Duration timeout) {
         return endpoints
-                .flatMap(at -> send(client, new TokenRequest(at.token(), secret(at), grant, null).toHTTPRequest())
+                .flatMap(at -> queue.send(
+                                new TokenRequest(at.token(), secret(at), grant, null).toHTTPRequest(), timeout)
                         .map(response -> tokensIn(response, old)))
-                .timeout(timeout, Mono.error(() -> new IOException("no response within " + Durations.inWords(timeout))))
                 .doOnNext(tokens -> failure = null)
                 .onErrorMap(
                         cause -> cause instanceof IssuerError || cause instanceof Refusal ? cause : unavailable(cause));
@@ -194,25 +179,28 @@ public final class IssuerClient implements AutoCloseable {
                         .toURI());
     }
 
-    /** Ends what can be ended without the browser. It never fails: the session is gone here in any case. */
-    Mono<Void> endSession(Session.Tokens tokens) {
+    /** Ends the session at the issuer's logout page, if it has one, without the browser. */
+    Mono<Void> postLogout(Session.Tokens tokens) {
         return endpoints
-                .flatMapMany(at -> Flux.concatDelayError(
-                        Mono.justOrEmpty(at.endSession())
-                                .flatMap(url -> send(
-                                        forSessions, logout(url, tokens, null).toHTTPRequest())),
-                        at.revocation() == null || tokens.refresh() == null
-                                ? Mono.empty()
-                                : send(
-                                        forSessions,
-                                        new TokenRevocationRequest(
-                                                        at.revocation(), secret(at), new RefreshToken(tokens.refresh()))
-                                                .toHTTPRequest())))
-                .then()
-                .timeout(limits.keyFetchTimeout())
-                .doOnError(cause ->
-                        log.warn("Could not tell issuer {} of a logout: {}", issuer, Json.quote(cause.getMessage())))
-                .onErrorComplete();
+                .mapNotNull(Endpoints::endSession)
+                .flatMap(url -> tell(forLogoutPage, logout(url, tokens, null).toHTTPRequest()));
+    }
+
+    /** Revokes the refresh token, if there is one and the issuer has such an endpoint. */
+    Mono<Void> revoke(Session.Tokens tokens) {
+        return endpoints.flatMap(at -> at.revocation() == null || tokens.refresh() == null
+                ? Mono.empty()
+                : tell(
+                        forRevocations,
+                        new TokenRevocationRequest(at.revocation(), secret(at), new RefreshToken(tokens.refresh()))
+                                .toHTTPRequest()));
+    }
+
+    private Mono<Void> tell(CallQueue queue, HTTPRequest message) {
+        return queue.send(message, limits.keyFetchTimeout())
+                .flatMap(response -> response.getStatusCode() < 400
+                        ? Mono.empty()
+                        : Mono.error(new IOException("its response has status " + response.getStatusCode())));
     }
 
     private LogoutRequest logout(URI url, Session.@Nullable Tokens hint, @Nullable URI back) {
@@ -234,18 +222,6 @@ public final class IssuerClient implements AutoCloseable {
         ClientID id = new ClientID(settings.clientId());
         Secret secret = new Secret(settings.clientSecret());
         return at.secretInForm() ? new ClientSecretPost(id, secret) : new ClientSecretBasic(id, secret);
-    }
-
-    private Mono<HTTPResponse> send(HttpClient client, HTTPRequest message) {
-        return OAuthCalls.send(
-                client,
-                message,
-                (head, body) -> BoundedBodies.read(body, limits.keySetSize()).map(content -> {
-                    HTTPResponse response = new HTTPResponse(head.status().code());
-                    response.setHeader("Content-Type", "application/json");
-                    response.setBody(content.toString(UTF_8));
-                    return response;
-                }));
     }
 
     Refusal unavailable(Throwable cause) {

@@ -106,7 +106,7 @@ public final class Logins {
                             .switchIfEmpty(issuer.client().endpoints())
                             .flatMap(at -> issuer.client().redeem(code(request, issuer, at), callback(issuer), login))
                             .flatMap(tokens -> verify(request, issuer, login, tokens))
-                            .filterWhen(session -> store.records.swap(finished, "", "finished", PendingLogin.LIFE))
+                            .filterWhen(session -> store.records.add(finished, "finished", PendingLogin.LIFE))
                             .switchIfEmpty(Mono.error(Logins::finishedBefore))
                             .flatMap(session -> open(request, issuer, login, session));
                 })
@@ -190,7 +190,7 @@ public final class Logins {
     /** The browser's earlier session goes, since no logout could reach it once its cookie is replaced. */
     private Mono<Redirect> open(Request request, LoginIssuer issuer, PendingLogin login, Session session) {
         SessionId id = SessionId.create(clock.instant(), login.lostBefore());
-        return store.write(id, "", session, issuer.settings())
+        return store.create(id, session, issuer.settings())
                 .then(Mono.justOrEmpty(site.sessionOf(request)).flatMap(store::remove))
                 .then(Mono.fromSupplier(() -> {
                     log.info(

@@ -2,6 +2,8 @@ package dev.countersign.decision.login;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.countersign.decision.settings.Limits;
+import dev.countersign.decision.state.EventLoops;
 import dev.countersign.tokens.Digest;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
@@ -26,18 +28,19 @@ final class Refreshes {
 
     private final SessionStore store;
     private final Duration patience;
+    private final Duration lockLife;
     private final Map<String, CompletableFuture<SessionStore.Stored>> underWay = new ConcurrentHashMap<>();
 
-    /** @param patience a request's; the call gets three times that, and the lock four */
-    Refreshes(SessionStore store, Duration patience) {
+    Refreshes(SessionStore store, Limits limits) {
         this.store = store;
-        this.patience = patience;
+        this.patience = limits.keyFetchTimeout();
+        this.lockLife = limits.longestRefresh();
     }
 
     /** The version after this one. Fails with a 401 if the session has ended, and else with a 503. */
     Mono<SessionStore.Stored> after(SessionStore.Stored stale, LoginIssuer issuer) {
-        return Mono.fromFuture(() -> start(stale, issuer), true)
-                .timeout(patience, Mono.error(issuer.client()::unavailable));
+        return EventLoops.backHere(Mono.fromFuture(() -> start(stale, issuer), true)
+                .timeout(patience, Mono.error(issuer.client()::unavailable)));
     }
 
     /** The lock is on one version of the session, so it need not be given back after a success. */
@@ -49,16 +52,17 @@ final class Refreshes {
         if (shared != null) {
             return shared;
         }
-        Mono.defer(() -> attempt(lock, stale, issuer))
+        var unused = store.errands.run(Mono.defer(() -> attempt(lock, stale, issuer))
                 .repeatWhenEmpty(attempts -> attempts.delayElements(POLL))
                 .doOnTerminate(() -> underWay.remove(lock))
-                .subscribe(mine::complete, mine::completeExceptionally);
+                .doOnNext(mine::complete)
+                .doOnError(mine::completeExceptionally));
         return mine;
     }
 
     /** Empty while another gateway is at it. */
     private Mono<SessionStore.Stored> attempt(String lock, SessionStore.Stored stale, LoginIssuer issuer) {
-        return store.records.swap(lock, "", UNDER_WAY, patience.multipliedBy(4)).flatMap(locked -> {
+        return store.records.swap(lock, "", UNDER_WAY, lockLife).flatMap(locked -> {
             Mono<SessionStore.Stored> newer = successorOf(stale);
             if (locked) {
                 return newer.switchIfEmpty(Mono.defer(() -> refresh(stale, issuer)))
@@ -81,9 +85,15 @@ final class Refreshes {
         Session session = stale.session();
         return issuer.client()
                 .refresh(session.tokens(), patience.multipliedBy(3))
-                .flatMap(tokens -> store.write(stale.id(), stale.encrypted(), session.with(tokens), issuer.settings())
+                .flatMap(tokens -> store.replace(stale.id(), stale.encrypted(), session.with(tokens), issuer.settings())
                         .retryWhen(UNTIL_REDIS_IS_BACK)
-                        .then(successorOf(stale)))
+                        .then(successorOf(stale))
+                        .doOnError(failure -> {
+                            // It was logged out meanwhile, with the refresh token that this one replaces.
+                            if (store.hasEnded(stale.id())) {
+                                var unused = IssuerLogout.revoke(issuer, tokens, store.errands);
+                            }
+                        }))
                 .onErrorResume(
                         IssuerError.class,
                         error -> error.endsTheSession()

@@ -1,6 +1,8 @@
 package dev.countersign.decision.login;
 
+import dev.countersign.decision.revoke.EndedBrowserSessions;
 import dev.countersign.decision.settings.LoginSettings;
+import dev.countersign.decision.settings.RouteSettings;
 import dev.countersign.decision.state.Records;
 import dev.countersign.decision.state.SharedState;
 import dev.countersign.tokens.Json;
@@ -23,15 +25,25 @@ public final class SessionStore {
     /** Use is written down so many times within the idle timeout, and not for every request. */
     private static final int TOUCHES = 20;
 
+    /** Anyone can make a cookie up, and must not push the ends of real sessions out of the journal with it. */
+    private static final RouteSettings.RateLimit UNKNOWN_SESSIONS =
+            new RouteSettings.RateLimit(600, Duration.ofMinutes(10));
+
     final Seal seal;
+    final Errands errands;
     final Records records;
     final Duration lease;
+    private final SharedState state;
+    private final EndedBrowserSessions ended;
     private final Clock clock;
 
     /** One version of a session, as it is stored. */
     record Stored(SessionId id, String encrypted, Session session) {}
 
-    public SessionStore(SharedState state, Seal seal, Clock clock) {
+    public SessionStore(SharedState state, EndedBrowserSessions ended, Seal seal, Errands errands, Clock clock) {
+        this.state = state;
+        this.ended = ended;
+        this.errands = errands;
         this.records = state.records();
         this.lease = state.isShared() ? LEASE : Duration.ZERO;
         this.seal = seal;
@@ -39,7 +51,18 @@ public final class SessionStore {
     }
 
     Mono<String> read(SessionId id) {
-        return records.read(keyOf(id));
+        return Mono.defer(() -> {
+            if (hasEnded(id)) {
+                // Redis may have brought it back, where a gateway of an earlier release would take it.
+                return records.remove(keyOf(id)).onErrorComplete().then(Mono.empty());
+            }
+            Refusal unread = ended.refusalWhileUnread();
+            return unread == null ? records.read(keyOf(id)) : Mono.error(unread);
+        });
+    }
+
+    boolean hasEnded(SessionId id) {
+        return ended.contains(id.digest().inBase64Url());
     }
 
     Mono<Stored> find(SessionId id) {
@@ -52,32 +75,56 @@ public final class SessionStore {
         return json == null ? null : new Stored(id, encrypted, Json.read(json, Session.class));
     }
 
-    /** Does nothing unless the expected version, or none for an empty text, is still there. So a logout is never undone. */
-    Mono<Void> write(SessionId id, String expected, Session session, LoginSettings settings) {
-        return swap(
-                id,
-                expected,
-                seal.close("session/" + id.text(), Json.write(session)),
-                session.endsAt(settings),
-                settings);
+    /** Fails with a 503 if Redis is full. */
+    Mono<Void> create(SessionId id, Session session, LoginSettings settings) {
+        return records.add(keyOf(id), sealed(id, session), lifeUntil(session.endsAt(settings), settings))
+                .then();
+    }
+
+    /** Does nothing unless the expected version is still there. So a logout is never undone. */
+    Mono<Void> replace(SessionId id, String expected, Session session, LoginSettings settings) {
+        return records.swap(keyOf(id), expected, sealed(id, session), lifeUntil(session.endsAt(settings), settings))
+                .then();
+    }
+
+    private String sealed(SessionId id, Session session) {
+        return seal.close("session/" + id.text(), Json.write(session));
     }
 
     Mono<Void> touch(SessionId id, String encrypted, long endsAt, LoginSettings settings) {
-        return swap(id, encrypted, encrypted, endsAt, settings);
+        return records.swap(keyOf(id), encrypted, encrypted, lifeUntil(endsAt, settings))
+                .then();
     }
 
     static long millisBetweenTouches(LoginSettings settings) {
         return settings.idleTimeout().toMillis() / TOUCHES;
     }
 
-    private Mono<Void> swap(SessionId id, String expected, String encrypted, long endsAt, LoginSettings settings) {
+    private Duration lifeUntil(long endsAt, LoginSettings settings) {
         long idle = settings.idleTimeout().toMillis() + millisBetweenTouches(settings);
-        Duration life = Duration.ofMillis(Math.max(1, Math.min(idle, endsAt - clock.millis())));
-        return records.swap(keyOf(id), expected, encrypted, life).then();
+        return Duration.ofMillis(Math.max(1, Math.min(idle, endsAt - clock.millis())));
     }
 
+    /** Completes when its end is in the journal, for all gateways to read. */
+    Mono<Void> logOut(SessionId id) {
+        return Mono.defer(() -> ended.add(id.digest().inBase64Url())).and(records.remove(keyOf(id)));
+    }
+
+    /** For a cookie whose session is not there. Redis may have lost it only for now. */
+    Mono<Void> logOutUnknown(SessionId id) {
+        return hasEnded(id)
+                ? logOut(id)
+                : state.take("unknown-sessions", UNKNOWN_SESSIONS)
+                        .filter(Duration::isZero)
+                        .flatMap(taken -> logOut(id));
+    }
+
+    /** Ends it without waiting for the journal. */
     Mono<Void> remove(SessionId id) {
-        return records.remove(keyOf(id));
+        return Mono.defer(() -> {
+            var unused = ended.add(id.digest().inBase64Url());
+            return records.remove(keyOf(id));
+        });
     }
 
     /** Removes it, and fails with the reason. */

@@ -63,7 +63,7 @@ public final class Sessions {
         this.store = store;
         this.issuers = issuers;
         this.revocations = revocations;
-        this.refreshes = new Refreshes(store, limits.keyFetchTimeout());
+        this.refreshes = new Refreshes(store, limits);
         this.clock = clock;
         this.cache = Caffeine.newBuilder()
                 .maximumWeight(limits.cacheSize())
@@ -81,6 +81,11 @@ public final class Sessions {
             site.checkSender(request);
         }
         return id;
+    }
+
+    /** Whether this gateway knows that it has ended. It asks no one. */
+    public boolean hasEnded(SessionId id) {
+        return store.hasEnded(id);
     }
 
     /** It counts as use. Fails with a 401 if the session has ended, and with a 503 if that cannot be told. */

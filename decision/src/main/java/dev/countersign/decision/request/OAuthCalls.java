@@ -16,13 +16,22 @@ public final class OAuthCalls {
 
     public static <T> Mono<T> send(
             HttpClient client, HTTPRequest message, BiFunction<HttpClientResponse, ByteBufFlux, Mono<T>> reader) {
+        return send(client, message, Mono.empty(), reader);
+    }
+
+    /** Subscribes to {@code beforeBody} once there is a connection, and sends the body only if that completes. */
+    public static <T> Mono<T> send(
+            HttpClient client,
+            HTTPRequest message,
+            Mono<Void> beforeBody,
+            BiFunction<HttpClientResponse, ByteBufFlux, Mono<T>> reader) {
         return client.headers(headers -> {
                     message.getHeaderMap().forEach(headers::set);
                     headers.set(HttpHeaderNames.ACCEPT, HttpHeaderValues.APPLICATION_JSON);
                 })
                 .post()
                 .uri(message.getURI().toString())
-                .send(ByteBufMono.fromString(Mono.just(message.getBody())))
+                .send(ByteBufMono.fromString(beforeBody.thenReturn(message.getBody())))
                 .response(reader)
                 .single();
     }

@@ -39,7 +39,7 @@ public final class Urls {
      * Browsers leave characters such as | and { bare, which {@link URI} refuses. Escaped, they mean the same.
      *
      * @param target a path and query, one character for each byte
-     * @return null if it has a % that starts no escape
+     * @return null if its path has a % that starts no escape. In the query that is escaped too.
      */
     public static @Nullable String escaped(String target) {
         StringBuilder escaped = null;
@@ -47,13 +47,18 @@ public final class Urls {
         for (int at = 0; at < target.length(); at++) {
             char c = target.charAt(at);
             inQuery |= c == '?';
-            if (c == '%'
+            boolean barePercent = c == '%'
                     && !(at + 2 < target.length()
                             && HexFormat.isHexDigit(target.charAt(at + 1))
-                            && HexFormat.isHexDigit(target.charAt(at + 2)))) {
+                            && HexFormat.isHexDigit(target.charAt(at + 2)));
+            if (barePercent && !inQuery) {
                 return null;
             }
-            if (c <= ' ' || c > '~' || NOT_IN_A_URI.indexOf(c) >= 0 || (!inQuery && (c == '[' || c == ']'))) {
+            if (barePercent
+                    || c <= ' '
+                    || c > '~'
+                    || NOT_IN_A_URI.indexOf(c) >= 0
+                    || (!inQuery && (c == '[' || c == ']'))) {
                 escaped = escaped != null ? escaped : new StringBuilder().append(target, 0, at);
                 escaped.append('%').append(HexFormat.of().withUpperCase().toHexDigits((byte) c));
             } else if (escaped != null) {

@@ -2,26 +2,28 @@ package dev.countersign.decision.revoke;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** How recently a source of revocations was known to have told us all. */
 public final class Contact {
 
-    private static final long NEVER = Long.MIN_VALUE;
+    static final long NEVER = Long.MIN_VALUE;
 
     private final @Nullable Duration maxSilence;
     private final Clock clock;
-    private volatile long heardAt = NEVER;
+    private final AtomicLong heardAt;
     private volatile boolean live;
     private volatile @Nullable String failure;
 
-    Contact(@Nullable Duration maxSilence, Clock clock) {
+    Contact(@Nullable Duration maxSilence, AtomicLong heardAt, Clock clock) {
+        this.heardAt = heardAt;
         this.maxSilence = maxSilence;
         this.clock = clock;
     }
 
     void caughtUp() {
-        heardAt = clock.millis();
+        heardAt.set(clock.millis());
         live = true;
         failure = null;
     }
@@ -33,7 +35,7 @@ public final class Contact {
 
     /** Whether tokens can be judged: there was a snapshot, and the silence since is allowed. */
     public boolean isUsable() {
-        long heard = heardAt;
+        long heard = heardAt.get();
         return heard != NEVER && (maxSilence == null || clock.millis() - heard <= maxSilence.toMillis());
     }
 
@@ -44,7 +46,7 @@ public final class Contact {
 
     /** The time since what we have was last known to be complete, if it ever was. */
     public @Nullable Duration silence() {
-        long heard = heardAt;
+        long heard = heardAt.get();
         return heard == NEVER ? null : Duration.ofMillis(clock.millis() - heard);
     }
 

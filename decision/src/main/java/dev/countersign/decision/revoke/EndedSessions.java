@@ -5,6 +5,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** What one issuer's feed has said, and how recently. A session that has ended never comes back, so entries only add up. */
@@ -17,7 +18,7 @@ public final class EndedSessions {
     private final Map<String, Long> lastExpiry = new ConcurrentHashMap<>();
 
     EndedSessions(FeedSettings feed, Clock clock) {
-        this.contact = new Contact(feed.maxSilence(), clock);
+        this.contact = new Contact(feed.maxSilence(), new AtomicLong(Contact.NEVER), clock);
         this.clock = clock;
     }
 

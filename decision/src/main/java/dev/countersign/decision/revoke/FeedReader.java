@@ -33,7 +33,9 @@ public final class FeedReader implements AutoCloseable {
     private static final Duration FIRST_PAUSE = Duration.ofMillis(20);
     private static final Duration PAUSE = Duration.ofMillis(500);
 
-    private final HttpClient client = HttpClient.newConnection().option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 2000);
+    private final HttpClient client = HttpClient.newConnection()
+            .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 2000)
+            .proxyWithSystemProperties();
     private final String issuer;
     private final List<URI> replicas;
     private final EndedSessions ended;

@@ -2,54 +2,71 @@ package dev.countersign.decision.revoke;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.countersign.decision.state.EventLoops;
 import dev.countersign.decision.state.SharedState;
 import dev.countersign.tokens.Json;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Logout;
 import java.time.Clock;
 import java.time.Duration;
-import java.util.HashSet;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.core.NestedExceptionUtils;
 import reactor.core.Disposable;
 import reactor.core.Disposables;
-import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Tells the other gateways of the logouts that this one hears, and follows theirs. */
+/**
+ * Tells the other gateways of the logouts that this one hears, and follows theirs. A new logout and one that Redis has
+ * lost are written the same way: the oldest first, and only by a gateway that has read the journal to its end.
+ */
 public final class LogoutJournal implements AutoCloseable {
-
     private static final Logger log = LoggerFactory.getLogger(LogoutJournal.class);
     private static final Duration PAUSE = Duration.ofMillis(500);
+    private static final Duration TIME_TO_WRITE = Duration.ofSeconds(3);
+    private static final int WRITTEN_AT_ONCE = 500;
 
-    private final String issuer;
+    /** After an outage, the time in which the gateways that ran through it write what Redis has lost. */
+    private static final long REPAIR_NANOS = TimeUnit.SECONDS.toNanos(2);
+
+    private final String subject;
     private final String journal;
     private final Logouts logouts;
     private final SharedState state;
     private final Contact contact;
     private final Runnable onLogout;
     private final Clock clock;
-    private final Map<Logout, Logouts.Heard> unwritten = new ConcurrentHashMap<>();
+    private final MissingLogouts missing = new MissingLogouts();
+    private final AtomicBoolean writing = new AtomicBoolean();
     private final Disposable.Composite tasks = Disposables.composite();
+    private volatile SharedState.@Nullable Position end;
+    private Logouts.@Nullable Heard oldestRead;
+    private long entriesRead;
+    private long repairSeenAt;
 
+    /** @param subject whose logouts they are, for the log */
     public LogoutJournal(
-            String issuer,
+            String subject,
+            String journal,
             Logouts logouts,
             SharedState state,
             @Nullable Duration maxSilence,
             Runnable onLogout,
             Clock clock) {
-        this.issuer = issuer;
-        this.journal = "logouts:1:" + issuer;
+        this.subject = subject;
+        this.journal = journal;
         this.logouts = logouts;
         this.state = state;
-        this.contact = new Contact(state.isShared() ? maxSilence : null, clock);
+        this.contact = new Contact(state.isShared() ? maxSilence : null, logouts.completeAt, clock);
         this.onLogout = onLogout;
         this.clock = clock;
         if (!state.isShared()) {
@@ -69,68 +86,106 @@ public final class LogoutJournal implements AutoCloseable {
         return state.isShared();
     }
 
-    /** It is in force here at once. This fails if the others could not be told yet. */
+    /** It is in force here when this returns, and is passed on in any case. The result fails if that takes too long. */
     Mono<Void> announce(Logout logout) {
         Logouts.Heard heard = new Logouts.Heard(logout, clock.millis());
-        boolean isNew = logouts.add(heard);
+        if (!state.isShared()) {
+            logouts.add(heard);
+            onLogout.run();
+            return Mono.empty();
+        }
+        CompletableFuture<Boolean> written = missing.add(heard, logouts);
         onLogout.run();
-        return isNew || unwritten.containsKey(logout) ? write(heard) : Mono.empty();
+        write();
+        Mono<Boolean> notYet = Mono.error(() -> Refusal.forNow(
+                Code.SERVICE_UNAVAILABLE,
+                "The gateway cannot tell the other gateways: Redis is out of reach. Try again shortly.",
+                Duration.ofSeconds(1)));
+        boolean hopeless = !written.isDone() && contact.failure() != null && !state.isReachable();
+        return EventLoops.backHere(
+                        hopeless ? notYet : Mono.fromFuture(written, true).timeout(TIME_TO_WRITE, notYet))
+                .then();
     }
 
-    private Mono<Void> write(Logouts.Heard heard) {
-        Runnable keep = () -> unwritten.put(heard.logout(), heard);
-        return state.append(journal, textOf(heard))
-                .doOnSuccess(written -> unwritten.remove(heard.logout()))
-                .doOnError(failure -> keep.run())
-                .doOnCancel(keep);
+    /** A write that fails, or that another gateway's came before, is tried again after the next batch. */
+    private void write() {
+        SharedState.Position after = end;
+        List<Logouts.Heard> next = after == null || writing.get() ? List.of() : missing.oldest(WRITTEN_AT_ONCE);
+        if (after == null || next.isEmpty() || !writing.compareAndSet(false, true)) {
+            return;
+        }
+        state.append(journal, after, next.stream().map(LogoutJournal::textOf).toList())
+                .onErrorComplete()
+                .doFinally(signal -> {
+                    writing.set(false);
+                    if (!after.equals(end)) {
+                        write();
+                    }
+                })
+                .subscribe();
     }
 
     public void start() {
-        tasks.add(Mono.defer(this::follow).then(Mono.delay(PAUSE)).repeat().subscribe());
-        tasks.add(Flux.defer(() -> Flux.fromIterable(contact.isLive() ? List.copyOf(unwritten.values()) : List.of()))
-                .concatMap(this::write)
+        tasks.add(state.follow(journal)
+                .doOnNext(this::read)
+                .doOnError(this::lost)
                 .onErrorComplete()
                 .then(Mono.delay(PAUSE))
                 .repeat()
                 .subscribe());
     }
 
-    /** Completes when the journal is lost. What we know and it turns out to lack is written again: Redis may be new. */
-    private Mono<Void> follow() {
-        Set<Logout> read = new HashSet<>();
-        return state.follow(journal)
-                .doOnNext(batch -> {
-                    for (String entry : batch.entries()) {
-                        Logouts.Heard heard = heardIn(entry);
-                        if (logouts.add(heard)) {
-                            onLogout.run();
-                        }
-                        if (!contact.isLive()) {
-                            read.add(heard.logout());
-                        }
-                    }
-                    logouts.forgetUpTo(batch.wholeSince());
-                    if (batch.last() && !contact.isLive()) {
-                        log.info("Following the logouts of issuer {} in Redis", issuer);
-                        logouts.all().stream()
-                                .filter(known -> !read.contains(known.logout()) && known.at() > batch.wholeSince())
-                                .forEach(known -> unwritten.put(known.logout(), known));
-                        read.clear();
-                    }
-                    if (batch.last()) {
-                        contact.caughtUp();
-                    }
-                })
-                .doOnError(failure -> {
-                    String why =
-                            NestedExceptionUtils.getMostSpecificCause(failure).toString();
-                    if (contact.failure() == null) {
-                        log.warn("No logouts of issuer {} from Redis: {}. Trying on.", issuer, why);
-                    }
-                    contact.lost(why);
-                })
-                .onErrorComplete()
-                .then();
+    private void read(SharedState.Batch batch) {
+        List<Logouts.Heard> entries =
+                batch.entries().stream().map(LogoutJournal::heardIn).toList();
+        if (batch.first()) {
+            end = null;
+            missing.resetTo(logouts);
+            entriesRead = 0;
+            oldestRead = entries.stream()
+                    .min(Comparator.comparingLong(Logouts.Heard::at))
+                    .orElse(null);
+        }
+        if (batch.first() || entries.size() >= WRITTEN_AT_ONCE) {
+            repairSeenAt = System.nanoTime();
+        }
+        for (Logouts.Heard heard : entries) {
+            if (logouts.add(heard)) {
+                onLogout.run();
+            }
+            missing.seen(heard.logout());
+        }
+        entriesRead += entries.size();
+        if (batch.end() != null) {
+            reachedEnd();
+        }
+        end = batch.end();
+        write();
+    }
+
+    private void reachedEnd() {
+        if (oldestRead != null && entriesRead >= SharedState.JOURNAL_LENGTH) {
+            logouts.forgetUpTo(oldestRead);
+            missing.dropUpTo(oldestRead.at());
+        }
+        oldestRead = null;
+        boolean startedInOutage = contact.silence() == null && contact.failure() != null;
+        if (startedInOutage && System.nanoTime() - repairSeenAt < REPAIR_NANOS) {
+            return;
+        }
+        if (!contact.isLive()) {
+            log.info("Following the logouts of {} in Redis", subject);
+        }
+        contact.caughtUp();
+    }
+
+    private void lost(Throwable failure) {
+        end = null;
+        String why = NestedExceptionUtils.getMostSpecificCause(failure).toString();
+        if (contact.failure() == null) {
+            log.warn("No logouts of {} from Redis: {}. Trying on.", subject, why);
+        }
+        contact.lost(why);
     }
 
     private static String textOf(Logouts.Heard heard) {

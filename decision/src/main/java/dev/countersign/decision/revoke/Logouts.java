@@ -4,11 +4,15 @@ import dev.countersign.decision.state.SharedState;
 import dev.countersign.tokens.verify.IssuerSession;
 import dev.countersign.tokens.verify.Logout;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
+import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -19,10 +23,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Logouts implements AutoCloseable {
 
-    private static final long LIFE_MILLIS = SharedState.JOURNAL_LIFE.toMillis();
+    /** When all of them were last known to be here. That stays true when another journal takes over at a reload. */
+    final AtomicLong completeAt = new AtomicLong(Contact.NEVER);
+
+    private final long lifeMillis;
 
     private final Clock clock;
-    private final Map<Logout, Heard> inOrder = new LinkedHashMap<>();
+    private final Set<Logout> known = new HashSet<>();
+    private final Queue<Heard> oldestFirst = new PriorityQueue<>(Comparator.comparingLong(Heard::at));
     private final Map<Target, Heard> latest = new ConcurrentHashMap<>();
     private final AtomicLong forgottenUpTo = new AtomicLong();
 
@@ -43,31 +51,37 @@ public final class Logouts implements AutoCloseable {
         GATEWAY
     }
 
-    public Logouts(Clock clock) {
+    public Logouts(Duration life, Clock clock) {
+        this.lifeMillis = life.toMillis();
         this.clock = clock;
     }
 
     /** False if it changes nothing. */
     synchronized boolean add(Heard heard) {
-        if (inOrder.putIfAbsent(heard.logout(), heard) != null) {
+        if (!known.add(heard.logout())) {
             return false;
         }
+        oldestFirst.add(heard);
         for (Target target : targets(heard.logout())) {
             latest.merge(
                     target,
                     heard,
                     (one, other) -> one.logout().issuedAt() > other.logout().issuedAt() ? one : other);
         }
-        for (Iterator<Heard> oldest = inOrder.values().iterator(); oldest.hasNext(); ) {
-            Heard old = oldest.next();
-            if (inOrder.size() <= SharedState.JOURNAL_LENGTH && old.at() > clock.millis() - LIFE_MILLIS) {
-                break;
-            }
-            forgetUpTo(Math.max(old.at(), old.logout().issuedAt()));
-            oldest.remove();
+        prune();
+        return true;
+    }
+
+    /** By the time when each was first heard, which a journal that is read again or out of order does not change. */
+    private void prune() {
+        while (!known.isEmpty()
+                && (known.size() > SharedState.JOURNAL_LENGTH
+                        || oldestFirst.element().at() <= clock.millis() - lifeMillis)) {
+            Heard old = oldestFirst.remove();
+            forgetUpTo(old);
+            known.remove(old.logout());
             targets(old.logout()).forEach(target -> latest.remove(target, old));
         }
-        return true;
     }
 
     /** Many issuers put {@code sid} into logout tokens but not into access tokens, which the subject must then find. */
@@ -85,19 +99,26 @@ public final class Logouts implements AutoCloseable {
         return targets;
     }
 
-    void forgetUpTo(long millis) {
-        forgottenUpTo.accumulateAndGet(millis, Math::max);
+    /** Logouts that were heard before this one may be missing. */
+    void forgetUpTo(Heard heard) {
+        forgottenUpTo.accumulateAndGet(Math.max(heard.at(), heard.logout().issuedAt()), Math::max);
     }
 
+    /** The oldest first. */
     synchronized List<Heard> all() {
-        return List.copyOf(inOrder.values());
+        prune();
+        return oldestFirst.stream().sorted(Comparator.comparingLong(Heard::at)).toList();
+    }
+
+    boolean namesSession(String tenant, String id) {
+        return latest.containsKey(new Target(Reach.SESSION, tenant, id));
     }
 
     /** Why the token counts as logged out; null if it does not. */
     @Nullable
     String reasonAgainst(IssuerSession token, DatedBy datedBy) {
         String session = token.id();
-        if (session != null && latest.containsKey(new Target(Reach.SESSION, token.tenant(), session))) {
+        if (session != null && namesSession(token.tenant(), session)) {
             return Revocations.SESSION_ENDED;
         }
         boolean undated = token.issuedAt() == IssuerSession.UNDATED;
@@ -113,7 +134,7 @@ public final class Logouts implements AutoCloseable {
                         : "The token's subject has logged out since it was issued. Log in again.";
             }
         }
-        return !undated && token.issuedAt() <= Math.max(forgottenUpTo.get(), clock.millis() - LIFE_MILLIS)
+        return !undated && token.issuedAt() <= Math.max(forgottenUpTo.get(), clock.millis() - lifeMillis)
                 ? "The token is older than the logouts that the gateway remembers. Get a new one."
                 : null;
     }
@@ -126,7 +147,7 @@ public final class Logouts implements AutoCloseable {
     }
 
     public synchronized int size() {
-        return inOrder.size();
+        return known.size();
     }
 
     /** It holds nothing open, but outlives a reload as a resource does. */

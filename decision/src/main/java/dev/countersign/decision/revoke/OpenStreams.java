@@ -5,6 +5,7 @@ import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -25,6 +26,12 @@ import reactor.core.scheduler.Schedulers;
  * each, and ends those whose caller would no longer be let in.
  */
 public final class OpenStreams implements AutoCloseable {
+    /** Nothing in a gRPC call says whether it streams. One whose request or response stays open this long does. */
+    public static final Duration GRPC_STREAM = Duration.ofMillis(200);
+
+    /** Any other response of unknown length that has run this long is broken off when its caller is revoked. */
+    public static final Duration LONG_RESPONSE = Duration.ofSeconds(1);
+
     private static final long SWEEP_MILLIS = 100;
 
     private static final long SESSION_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
@@ -60,6 +67,11 @@ public final class OpenStreams implements AutoCloseable {
     /** Whether a response of this type may go on for ever. */
     public static boolean isStream(String contentType) {
         return MEDIA_TYPES.stream().anyMatch(type -> contentType.regionMatches(true, 0, type, 0, type.length()));
+    }
+
+    /** gRPC-Web too, in all its encodings. */
+    public static boolean isGrpc(String contentType) {
+        return StringUtils.startsWithIgnoreCase(contentType, "application/grpc");
     }
 
     /** Only such a stream may be ended as if it were whole: its clients drop an unfinished event, and come back. */

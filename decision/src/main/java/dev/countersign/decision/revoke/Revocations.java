@@ -10,10 +10,17 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What has ended, by issuer: the sessions of its feed, and the logouts that it has announced. */
-public record Revocations(Map<String, EndedSessions> feeds, Map<String, LogoutJournal> logouts) {
+/**
+ * What has ended, by issuer: the sessions of its feed, and the logouts that it has announced.
+ *
+ * @param browsers null unless an issuer has login
+ */
+public record Revocations(
+        Map<String, EndedSessions> feeds,
+        Map<String, LogoutJournal> logouts,
+        @Nullable EndedBrowserSessions browsers) {
 
-    public static final Revocations NONE = new Revocations(Map.of(), Map.of());
+    public static final Revocations NONE = new Revocations(Map.of(), Map.of(), null);
 
     static final String SESSION_ENDED = "The token's session has ended. Log in again.";
 
@@ -26,6 +33,9 @@ public record Revocations(Map<String, EndedSessions> feeds, Map<String, LogoutJo
                 contacts.put(issuer + "/logouts", journal.contact());
             }
         });
+        if (browsers != null && browsers.journal().isShared()) {
+            contacts.put("(sessions)", browsers.journal().contact());
+        }
         return contacts;
     }
 
@@ -34,8 +44,10 @@ public record Revocations(Map<String, EndedSessions> feeds, Map<String, LogoutJo
         return contacts().values().stream().allMatch(source -> source.silence() != null || source.failure() != null);
     }
 
-    public boolean allUsable() {
-        return contacts().values().stream().allMatch(Contact::isUsable);
+    /** Whether waiting is of no more use: each source is being followed, or has failed and can be done without. */
+    public boolean allSettled() {
+        return contacts().values().stream()
+                .allMatch(source -> source.isLive() || (source.isUsable() && source.failure() != null));
     }
 
     public void check(VerifiedIdentity identity, Checklist checks) {
@@ -72,7 +84,7 @@ public record Revocations(Map<String, EndedSessions> feeds, Map<String, LogoutJo
         return journal != null && !journal.contact().isUsable() ? cannotTell("Redis, which has the logouts,") : null;
     }
 
-    private static Refusal cannotTell(String source) {
+    static Refusal cannotTell(String source) {
         return Refusal.forNow(
                 Code.SERVICE_UNAVAILABLE,
                 "The gateway cannot tell whether the token was revoked: " + source

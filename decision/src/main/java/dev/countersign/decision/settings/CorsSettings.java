@@ -12,7 +12,7 @@ import java.util.Set;
  */
 public record CorsSettings(Set<String> origins, boolean credentials, String exposedHeaders) {
     private static final String ALWAYS_EXPOSED =
-            "Authorization, WWW-Authenticate, X-Request-Id, Retry-After, Location, ETag, Content-Disposition";
+            "Authorization, WWW-Authenticate, X-Request-Id, Retry-After, Location, ETag, Content-Disposition, grpc-status, grpc-message, grpc-status-details-bin";
 
     static CorsSettings read(Section section) {
         section.withKeys("allowed-origins", "allow-credentials", "exposed-headers");

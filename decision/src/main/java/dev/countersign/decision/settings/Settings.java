@@ -151,13 +151,14 @@ public record Settings(
             throw section.wrong("it needs Lettuce; add the dependency io.lettuce:lettuce-core");
         }
         try {
-            if (text == null || text.matches("rediss?://.+")) {
+            if (text == null || text.matches("rediss?(-sentinel)?://.+")) {
                 return text == null ? null : new URI(text);
             }
         } catch (URISyntaxException malformed) {
             throw section.wrong("it is not a valid URL; percent-encode special characters in its password");
         }
-        throw section.wrong("it must look like redis://host:6379, or rediss://:password@host:6379 for TLS");
+        throw section.wrong(
+                "it must look like redis://host:6379, or rediss://:password@host:6379 for TLS, or redis-sentinel://host:26379#primary");
     }
 
     private static Map<String, String> apis(Section section) {

@@ -55,6 +55,10 @@ record Value(Section section) {
         return Integer.parseInt(text);
     }
 
+    int count(int fallback) {
+        return section.isSet() ? count() : fallback;
+    }
+
     int count() {
         if (!section.required().matches("[1-9]\\d{0,8}")) {
             throw section.wrong("it must be a whole number from 1 to 999999999");
@@ -84,17 +88,22 @@ record Value(Section section) {
     }
 
     int bytes(int fallback) {
+        return (int) bytes(fallback, 1 << 30);
+    }
+
+    long bytes(long fallback, long most) {
         String text = section.text();
+        if (text == null) {
+            return fallback;
+        }
         try {
-            long bytes = text == null
-                    ? fallback
-                    : DataSize.parse(text.toUpperCase(Locale.ROOT)).toBytes();
-            if (bytes >= 1024 && bytes <= 1 << 30) {
-                return (int) bytes;
+            long bytes = DataSize.parse(text.toUpperCase(Locale.ROOT)).toBytes();
+            if (bytes >= 1024 && bytes <= most) {
+                return bytes;
             }
         } catch (IllegalArgumentException unreadable) {
             throw section.wrong("it must be a size such as 16KB or 1MB");
         }
-        throw section.wrong("it must be from 1KB to 1GB");
+        throw section.wrong("it must be from 1KB to " + (most >> 30) + "GB");
     }
 }

@@ -32,6 +32,11 @@ final class MemoryRecords implements Records {
     }
 
     @Override
+    public Mono<Boolean> add(String key, String text, Duration life) {
+        return swap(key, "", text, life);
+    }
+
+    @Override
     public Mono<Boolean> swap(String key, String expected, String text, Duration life) {
         return Mono.fromSupplier(() -> swapNow(key, expected, new Entry(text, life)));
     }

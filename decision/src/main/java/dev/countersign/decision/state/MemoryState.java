@@ -4,6 +4,7 @@ import dev.countersign.decision.settings.RouteSettings;
 import dev.countersign.tokens.Digest;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.List;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -24,8 +25,8 @@ final class MemoryState implements SharedState {
     public void start() {}
 
     @Override
-    public boolean isReachable() {
-        return true;
+    public Condition condition() {
+        return Condition.SOUND;
     }
 
     @Override
@@ -44,7 +45,7 @@ final class MemoryState implements SharedState {
     }
 
     @Override
-    public Mono<Void> append(String journal, String entry) {
+    public Mono<Void> append(String journal, Position end, List<String> entries) {
         return Mono.empty();
     }
 

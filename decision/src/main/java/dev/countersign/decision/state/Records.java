@@ -8,7 +8,13 @@ public interface Records {
     /** Empty if there is none. */
     Mono<String> read(String key);
 
-    /** Writes the text if the key has the expected one, and says whether it had. An empty text stands for none. */
+    /** Writes the text if the key has none, and says whether it had none. It also fails if Redis is full. */
+    Mono<Boolean> add(String key, String text, Duration life);
+
+    /**
+     * Writes the text if the key has the expected one, and says whether it had. An empty text stands for none. A full
+     * Redis takes it too, so use it only for what keeps an existing session alive.
+     */
     Mono<Boolean> swap(String key, String expected, String text, Duration life);
 
     Mono<Void> remove(String key);

@@ -1,11 +1,7 @@
 package dev.countersign.decision.state;
 
 import dev.countersign.decision.settings.RouteSettings;
-import dev.countersign.decision.settings.SettingsException;
 import dev.countersign.tokens.Digest;
-import dev.countersign.tokens.problem.Code;
-import dev.countersign.tokens.problem.Refusal;
-import io.lettuce.core.RedisURI;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -24,7 +20,7 @@ final class RedisState implements SharedState {
             local now = time[1] * 1000000 + time[2]
             local period = tonumber(ARGV[1])
             local stored = tonumber(redis.call('GET', KEYS[1]) or 0)
-            local earlier = tonumber(redis.call('GET', KEYS[2]) or 0)
+            local earlier = tonumber(KEYS[2] and redis.call('GET', KEYS[2]) or 0)
             if earlier - now > period then earlier = 0 end
             local full = math.max(stored, earlier, now) + math.floor(period / tonumber(ARGV[2]))
             if full - now > period then return full - now - period end
@@ -32,39 +28,24 @@ final class RedisState implements SharedState {
             return 0
             """;
 
-    private static final String USE_ONCE = "return redis.call('SET', KEYS[1], '', 'NX', 'PX', ARGV[1]) and 1 or 0";
-
-    private static final String APPEND = """
-            redis.call('XADD', KEYS[1], 'MAXLEN', ARGV[1], '*', ARGV[3], ARGV[4])
-            return redis.call('PEXPIRE', KEYS[1], ARGV[2])
-            """;
-
     private final RedisConnections connections;
     private final RedisLink link;
     private final LocalBuckets meanwhile = new LocalBuckets();
 
     RedisState(URI uri) {
-        try {
-            this.connections = new RedisConnections(RedisURI.create(uri));
-        } catch (IllegalArgumentException wrong) {
-            // Not its message, which may quote a part of the password.
-            throw new SettingsException(
-                    "countersign.redis.uri",
-                    "it must be like redis://:password@host:6379/0, with a number as its path");
-        }
-        // A real script: a Redis that responds but cannot write is of no use either.
-        this.link = new RedisLink(
-                connections, open -> take(open, "probe", new RouteSettings.RateLimit(1000, Duration.ofSeconds(1))));
+        this.connections = new RedisConnections(uri);
+        this.link = new RedisLink(connections);
     }
 
     @Override
     public void start() {
+        connections.followFailovers();
         link.start();
     }
 
     @Override
-    public boolean isReachable() {
-        return link.isReachable();
+    public Condition condition() {
+        return link.condition();
     }
 
     @Override
@@ -74,37 +55,33 @@ final class RedisState implements SharedState {
 
     @Override
     public Mono<Duration> take(String bucket, RouteSettings.RateLimit limit) {
-        return link.run(open -> take(open, bucket, limit))
-                .switchIfEmpty(Mono.fromSupplier(() -> meanwhile.take(bucket, limit)));
+        Mono<Duration> here = Mono.fromSupplier(() -> meanwhile.take(bucket, limit));
+        return isReachable()
+                ? link.run("The gateway cannot count", open -> take(open, bucket, limit))
+                        .onErrorResume(failure -> here)
+                : here;
     }
 
-    private static Mono<Duration> take(RedisConnections.Connection open, String name, RouteSettings.RateLimit limit) {
+    private Mono<Duration> take(RedisConnections.Connection open, String name, RouteSettings.RateLimit limit) {
         String key =
                 "countersign:rate:2:" + limit.requests() + "/" + limit.per().toMillis() + ":" + name;
-        // A cluster refuses a script whose keys lie in two slots.
-        List<String> keys = List.of(key, open.isToCluster() ? key : "countersign:rate:" + name);
+        List<String> keys = link.takesTwoKeys() ? List.of(key, "countersign:rate:" + name) : List.of(key);
         return open.eval(TAKE, keys, limit.per().toMillis() * 1000, limit.requests())
                 .map(micros -> Duration.ofNanos(micros * 1000));
     }
 
     @Override
     public Mono<Boolean> useOnce(Digest proof, Duration life, String subject, int room) {
-        List<String> key = List.of("countersign:dpop:1:" + proof.inBase64Url());
-        return link.runOnceTried(open -> open.eval(USE_ONCE, key, life.toMillis()))
-                .map(set -> set == 1)
-                .switchIfEmpty(outOfReach("The gateway cannot tell whether the DPoP proof was used before"));
+        return link.run(
+                "The gateway cannot tell whether the DPoP proof was used before",
+                open -> RedisRecords.add(open, "dpop:1:" + proof.inBase64Url(), "", life));
     }
 
     @Override
-    public Mono<Void> append(String journal, String entry) {
-        return link.runOnceTried(open -> open.eval(
-                        APPEND,
-                        List.of(keyOf(journal)),
-                        JOURNAL_LENGTH,
-                        JOURNAL_LIFE.toMillis(),
-                        RedisJournal.FIELD,
-                        entry))
-                .switchIfEmpty(outOfReach("The gateway cannot tell the other gateways"))
+    public Mono<Void> append(String journal, Position end, List<String> entries) {
+        return link.run(
+                        "The gateway cannot tell the other gateways",
+                        open -> RedisJournal.append(open, keyOf(journal), end, entries))
                 .then();
     }
 
@@ -120,13 +97,6 @@ final class RedisState implements SharedState {
 
     static String keyOf(String name) {
         return "countersign:" + name;
-    }
-
-    static <T> Mono<T> outOfReach(String consequence) {
-        return Mono.error(() -> Refusal.forNow(
-                Code.SERVICE_UNAVAILABLE,
-                consequence + ": Redis is out of reach. Try again shortly.",
-                Duration.ofSeconds(1)));
     }
 
     @Override

@@ -24,8 +24,20 @@ public interface SharedState extends AutoCloseable {
 
     void start();
 
+    /** Of Redis. Memory is always sound. */
+    enum Condition {
+        SOUND,
+        /** It takes nothing new, except what a logout or a refresh needs. */
+        FULL,
+        OUT_OF_REACH
+    }
+
+    Condition condition();
+
     /** False while there is a Redis that is out of reach. */
-    boolean isReachable();
+    default boolean isReachable() {
+        return condition() != Condition.OUT_OF_REACH;
+    }
 
     /** Whether other gateways see it. */
     boolean isShared();
@@ -40,8 +52,8 @@ public interface SharedState extends AutoCloseable {
      */
     Mono<Boolean> useOnce(Digest proof, Duration life, String subject, int room);
 
-    /** Fails if the entry may not have been stored. */
-    Mono<Void> append(String journal, String entry);
+    /** Adds the entries only if the journal still ends there, so that two gateways never add the same. A reader sees which. */
+    Mono<Void> append(String journal, Position end, List<String> entries);
 
     /** The whole journal, then what is appended, with a batch at least every second or so. It fails when that stops. */
     Flux<Batch> follow(String journal);
@@ -52,10 +64,14 @@ public interface SharedState extends AutoCloseable {
     /**
      * Some entries of a journal.
      *
-     * @param last whether the journal has no more for now
-     * @param wholeSince the time up to which entries may have been dropped for lack of room, or 0
+     * @param first whether it is from the journal's start. A journal that has lost entries is read from the start again.
+     * @param end null unless the journal has no more for now
      */
-    record Batch(List<String> entries, boolean last, long wholeSince) {}
+    record Batch(
+            List<String> entries, boolean first, @Nullable Position end) {}
+
+    /** The ids of the last two entries that were read. */
+    record Position(String beforeLast, String last) {}
 
     @Override
     void close();

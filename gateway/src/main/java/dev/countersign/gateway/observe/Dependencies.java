@@ -56,9 +56,12 @@ final class Dependencies {
     }
 
     static Health rateLimits(SharedState state) {
-        String store =
-                !state.isShared() ? "memory" : state.isReachable() ? "redis" : "memory, because Redis is out of reach";
-        return Health.status(state.isReachable() ? Status.UP : DEGRADED)
+        String store = switch (state.condition()) {
+            case SOUND -> state.isShared() ? "redis" : "memory";
+            case FULL -> "memory, because Redis is full";
+            case OUT_OF_REACH -> "memory, because Redis is out of reach";
+        };
+        return Health.status(state.condition() == SharedState.Condition.SOUND ? Status.UP : DEGRADED)
                 .withDetail("store", store)
                 .build();
     }

@@ -2,6 +2,9 @@ package dev.countersign.decision.login;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.decision.revoke.EndedBrowserSessions;
+import dev.countersign.decision.revoke.LogoutJournal;
+import dev.countersign.decision.revoke.Logouts;
 import dev.countersign.decision.state.SharedState;
 import dev.countersign.tokens.keys.Seal;
 import dev.countersign.tokens.verify.IssuerSession;
@@ -47,6 +50,10 @@ class SessionFormatTest {
     private static SessionStore storeWith(String... secrets) {
         SharedState state = SharedState.in(null, Clock.systemUTC());
         state.records().swap(KEY, "", VALUE, Duration.ofHours(1)).block();
-        return new SessionStore(state, Seal.ofTexts(List.of(secrets)), Clock.systemUTC());
+        Clock clock = Clock.systemUTC();
+        LogoutJournal ended =
+                new LogoutJournal("", "", new Logouts(Duration.ofDays(1), clock), state, null, () -> {}, clock);
+        return new SessionStore(
+                state, new EndedBrowserSessions(ended), Seal.ofTexts(List.of(secrets)), new Errands(), clock);
     }
 }
