@@ -4,6 +4,7 @@ import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.observe.DecisionMeters;
 import dev.countersign.decision.observe.RefusalLog;
 import dev.countersign.decision.settings.Settings;
+import dev.countersign.gateway.capacity.Capacity;
 import dev.countersign.gateway.check.CheckServer;
 import dev.countersign.gateway.config.Reloader;
 import dev.countersign.gateway.connection.ConnectionGuards;
@@ -67,13 +68,18 @@ public class GatewayConfiguration {
     }
 
     @Bean
-    Outcomes outcomes(Draining draining, RefusalLog log, Observers observers) {
-        return new Outcomes(new ResponseHeaders(draining), log, observers);
+    Capacity capacity(Snapshots snapshots, MeterRegistry meters) {
+        return new Capacity(() -> snapshots.current().settings().limits(), meters);
+    }
+
+    @Bean
+    Outcomes outcomes(Draining draining, RefusalLog log, Observers observers, Capacity capacity) {
+        return new Outcomes(new ResponseHeaders(draining), log, observers, capacity);
     }
 
     @Bean
     Forwarding forwarding(Environment environment, SslBundles bundles, Outcomes outcomes, Snapshots snapshots) {
-        return new Forwarding(new UpstreamClients(environment, bundles), outcomes.headers(), outcomes.log(), snapshots);
+        return new Forwarding(new UpstreamClients(environment, bundles), outcomes, snapshots);
     }
 
     @Bean
@@ -102,8 +108,11 @@ public class GatewayConfiguration {
     }
 
     @Bean
-    WebServerFactoryCustomizer<NettyReactiveWebServerFactory> connections(Snapshots snapshots) {
+    WebServerFactoryCustomizer<NettyReactiveWebServerFactory> connections(Snapshots snapshots, Capacity capacity) {
         return factory -> factory.addServerCustomizers(server -> ConnectionGuards.addTo(
-                server, () -> snapshots.current().settings().limits().headerTimeout(), /* fragmentsAllowed= */ true));
+                server,
+                () -> snapshots.current().settings().limits().headerTimeout(),
+                capacity,
+                /* fragmentsAllowed= */ true));
     }
 }

@@ -14,6 +14,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -234,5 +235,41 @@ class FramingTest {
                 .open()) {
             wire.write(upload).response().assertRefused(413, "too_large");
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            GET /3 HTTP/1.1~Host: a~Connection: close | 200
+            GET /3 HTTP/1.0                           | 200
+            GET /3 HTTP/1.1                           | 400
+            """)
+    void aPipelinedRequestThatEndsTheConnectionDoesSoInItsTurn(String last, int status) {
+        try (Wire wire = new Wire(gateway.port())) {
+            wire.write(("GET /1 HTTP/1.1~Host: a~~POST /2 HTTP/1.1~Host: a~Content-Length: 1~~x" + last
+                            + "~~GET /4 HTTP/1.1~Host: a~~")
+                    .replace("~", "\r\n"));
+
+            assertThat(wire.response().assertStatus(200).header("Connection")).isNull();
+            wire.response().assertStatus(200);
+            wire.response().assertStatus(status);
+            assertThat(wire.rest()).isEmpty();
+        }
+        assertThat(service.seen)
+                .extracting(Server.Seen::target)
+                .startsWith("/1", "/2")
+                .hasSize(status == 200 ? 3 : 2);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"/q?discount=50%, /q?discount=50%25", "/q?a=%zz&%=%2&b=%41, /q?a=%25zz&%25=%252&b=%41"})
+    void aBarePercentSignInAQueryIsEscapedAtBothPorts(String sent, String forwarded) {
+        gateway.get(sent).send().assertStatus(200);
+
+        assertThat(service.last().target()).isEqualTo(forwarded);
+        new Request(gateway.checkPort(), "GET", "/nginx")
+                .headers("X-Original-Method: GET", "X-Original-URL: http://a" + sent)
+                .send()
+                .assertStatus(200);
+        new Request(gateway.checkPort(), "GET", "/envoy" + sent).send().assertStatus(200);
     }
 }

@@ -1,6 +1,8 @@
 package dev.countersign.gateway;
 
+import static dev.countersign.testing.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import io.grpc.HandlerRegistry;
 import io.grpc.Metadata;
@@ -29,7 +31,8 @@ final class GrpcService implements AutoCloseable {
 
     final List<Metadata> calls = new CopyOnWriteArrayList<>();
     final List<String> cancelled = new CopyOnWriteArrayList<>();
-    private final io.grpc.Server server;
+    private final int port;
+    private volatile io.grpc.Server server;
 
     private static final MethodDescriptor.Marshaller<String> TEXT = new MethodDescriptor.Marshaller<>() {
         @Override
@@ -48,8 +51,20 @@ final class GrpcService implements AutoCloseable {
     };
 
     GrpcService() {
+        listen(0);
+        port = server.getPort();
+    }
+
+    /** Gracefully: calls under way are finished. */
+    void restart() {
+        server.shutdown();
+        eventually(() -> assertThat(server.isTerminated()).isTrue());
+        listen(port);
+    }
+
+    private void listen(int on) {
         try {
-            server = NettyServerBuilder.forAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
+            server = NettyServerBuilder.forAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), on))
                     .fallbackHandlerRegistry(new HandlerRegistry() {
                         @Override
                         public ServerMethodDefinition<?, ?> lookupMethod(String name, String authority) {
@@ -117,6 +132,6 @@ final class GrpcService implements AutoCloseable {
 
     @Override
     public String toString() {
-        return "http://127.0.0.1:" + server.getPort();
+        return "http://127.0.0.1:" + port;
     }
 }

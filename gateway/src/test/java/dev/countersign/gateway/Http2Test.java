@@ -30,6 +30,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Flux;
@@ -45,6 +46,9 @@ class Http2Test {
     static final Ends ends = new Ends();
 
     @AutoClose
+    static final RawService raw = new RawService();
+
+    @AutoClose
     static final Server service = new Server(server -> server.protocol(HttpProtocol.HTTP11, HttpProtocol.H2C));
 
     @AutoClose
@@ -58,8 +62,10 @@ class Http2Test {
               routes:
                 one: {path: /**, uri: "${service}", access: public}
                 two: {path: /two/**, uri: "${service}", access: public, protocol: http2}
+                raw: {path: /raw, uri: "${raw}", access: public}
+                emptied: {path: /emptied, uri: "${service}", access: public, filters: SetStatus=204}
                 replicas: {path: /replicas, uri: ["${onlyHttp2}", "${service}"], access: public, protocol: http2, health-path: /up}
-            """, Map.of("service", service, "onlyHttp2", onlyHttp2));
+            """, Map.of("service", service, "onlyHttp2", onlyHttp2, "raw", raw));
 
     /** Only for the tests of its timeouts, which a busy machine would run into in any other. */
     @AutoClose
@@ -237,5 +243,17 @@ class Http2Test {
 
             assertThat(onlyHttp2.count("/replicas")).isEqualTo(before + 1);
         });
+    }
+
+    @ParameterizedTest
+    @CsvSource({"/raw, 204", "/raw, 304", "/emptied, 204"})
+    void aResponseWithoutContentHasNoLengthAndNoBody(String target, String status) {
+        raw.on("/raw", "HTTP/1.1 " + status + " OK\r\nContent-Length: 5\r\n\r\n");
+
+        Received response = overHttp2(Message.of("GET " + target));
+
+        assertThat(response.start()).isEqualTo(status);
+        assertThat(response.text()).isEmpty();
+        assertThat(response.toString()).doesNotContainIgnoringCase("content-length");
     }
 }

@@ -3,17 +3,23 @@ package dev.countersign.gateway;
 import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Feed;
+import dev.countersign.testing.Issuer;
 import dev.countersign.testing.Response;
 import dev.countersign.testing.Server;
+import dev.countersign.testing.Signer;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
@@ -33,13 +39,17 @@ class HttpClientKeysTest {
             server.compress(true).doOnChannelInit((observer, channel, address) -> connections.incrementAndGet()));
 
     private Gateway startWith(String keys) {
+        return startWith(keys, service.toString());
+    }
+
+    private Gateway startWith(String keys, String url) {
         return new Gateway("spring.cloud.gateway.server.webflux.httpclient: " + keys + """
 
                 countersign:
                   secrets: ${secret}
                   routes:
                     all: {path: /**, uri: "${service}", access: public}
-                """, Map.of("service", service));
+                """, Map.of("service", url));
     }
 
     @Test
@@ -85,18 +95,57 @@ class HttpClientKeysTest {
     }
 
     @Test
-    void aProxyIsAskedForATunnel() throws IOException {
+    void aProxyIsAskedForATunnelAndResolvesTheName() throws IOException {
         try (ServerSocket proxy = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
-                Gateway gateway = startWith("{proxy: {host: 127.0.0.1, port: " + proxy.getLocalPort() + "}}")) {
+                Gateway gateway = startWith(
+                        "{proxy: {host: 127.0.0.1, port: " + proxy.getLocalPort() + "}}",
+                        "http://orders.invalid:9000")) {
             proxy.setSoTimeout(30_000);
             CompletableFuture<Response> response =
                     CompletableFuture.supplyAsync(() -> gateway.get("/far").send());
 
             try (Socket tunnel = proxy.accept()) {
-                assertThat(answer(tunnel, "HTTP/1.1 200 OK\r\n\r\n")).startsWith("CONNECT 127.0.0.1:" + service.port());
+                assertThat(answer(tunnel, "HTTP/1.1 200 OK\r\n\r\n")).startsWith("CONNECT orders.invalid:9000 ");
                 assertThat(answer(tunnel, "HTTP/1.1 200 OK\r\nContent-Length: 3\r\n\r\nfar"))
                         .startsWith("GET /far ");
                 assertThat(response.join().assertStatus(200).body()).isEqualTo("far");
+            }
+        }
+    }
+
+    @Test
+    void healthChecksAndFeedsGoThroughTheirProxiesToo() throws IOException {
+        try (RawService proxy = new RawService();
+                Issuer acme = new Issuer(Signer.P256);
+                Feed near = new Feed()) {
+            Set<String> tunnels = ConcurrentHashMap.newKeySet();
+            List<String> targets =
+                    List.of("a.invalid:80", "b.invalid:80", "c.invalid:80", "d.invalid:80", "feed.invalid:80");
+            targets.forEach(target -> proxy.on(target, socket -> {
+                tunnels.add(target);
+                socket.close();
+            }));
+            String port = "" + URI.create(proxy.toString()).getPort();
+            System.setProperty("http.proxyHost", "127.0.0.1");
+            System.setProperty("http.proxyPort", port);
+            try (Gateway gateway = new Gateway("""
+                    spring.cloud.gateway.server.webflux.httpclient.proxy: {host: 127.0.0.1, port: "${port}"}
+                    countersign:
+                      secrets: ${secret}
+                      issuers:
+                        acme: {issuer: "${acme}", audiences: api, allow-insecure-http: true, revocations: {uri: "http://feed.invalid/", audience: a}}
+                        near: {issuer: near, audiences: api, secret: "${secret}", revocations: {uri: "http://localhost:${near}/feed", audience: a}}
+                      routes:
+                        bare: {path: /bare, uri: ["http://a.invalid", "http://b.invalid"]}
+                        asked: {path: /asked, uri: ["http://c.invalid", "http://d.invalid"], health-path: /up}
+                    """, Map.of("port", port, "acme", acme, "near", near.port()))) {
+                eventually(() -> assertThat(tunnels).as(gateway.log()).containsAll(targets));
+                eventually(() -> assertThat(gateway.log())
+                        .as("a host that is exempt from the proxy")
+                        .contains("Following the revocation feed of issuer near"));
+            } finally {
+                System.clearProperty("http.proxyHost");
+                System.clearProperty("http.proxyPort");
             }
         }
     }

@@ -28,7 +28,7 @@ final class RawService implements AutoCloseable {
 
     RawService() {
         try {
-            server = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
+            server = new ServerSocket(0, 1000, InetAddress.getLoopbackAddress());
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }
@@ -77,12 +77,16 @@ final class RawService implements AutoCloseable {
         return sockets.size();
     }
 
-    @Override
-    public void close() throws IOException {
-        server.close();
+    void hangUp() throws IOException {
         for (Socket socket : sockets) {
             socket.close();
         }
+    }
+
+    @Override
+    public void close() throws IOException {
+        server.close();
+        hangUp();
         threads.shutdownNow();
     }
 

@@ -50,6 +50,7 @@ class StreamsTest {
             countersign:
               secrets: ${secret}
               limits: {header-timeout: 900ms, frame-size: 600KB}
+              cors.allowed-origins: https://app.example
               issuers:
                 acme: {issuer: "${acme}", audiences: [api], revocations: {uri: "${feed}/feed", audience: feed}}
               routes:
@@ -330,6 +331,50 @@ class StreamsTest {
             assertThat(client.echo("hi")).isEqualTo("text hi");
             events.tryEmitNext("data: late\n\n").orThrow();
             assertThat(wire.chunk()).isEqualTo("data: late\n\n");
+        }
+    }
+
+    private Wire openResponseOf(String type, String target, Token token) {
+        service.on(
+                "/long",
+                (request, response) -> response.header("Content-Type", type)
+                        .sendString(Flux.merge(events.asFlux(), Mono.just("first"))));
+        Wire wire = gateway.get(target)
+                .header("Origin", "https://app.example")
+                .bearer(token)
+                .open();
+        assertThat(wire.head().assertStatus(200).header("Access-Control-Expose-Headers"))
+                .contains("grpc-status", "grpc-message");
+        assertThat(wire.chunk()).isEqualTo("first");
+        return wire;
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"application/grpc-web+proto", "application/grpc-web-text"})
+    void aGrpcWebStreamMayIdleAndEndsWithItsToken(String type) throws InterruptedException {
+        try (Wire wire = openResponseOf(type, "/hasty/long", acme.token())) {
+            Thread.sleep(1300);
+            var unused = events.tryEmitNext("second");
+            assertThat(wire.chunk()).isEqualTo("second");
+
+            gateway.clock.advance(Duration.ofDays(4));
+
+            assertThatThrownBy(wire::chunk).hasCauseInstanceOf(EOFException.class);
+        }
+    }
+
+    @Test
+    void anyLongResponseOutlivesItsTokenButNotARevocation() throws InterruptedException {
+        try (Wire wire = openResponseOf("text/csv", "/long", acme.token().with("sid", "exporting"))) {
+            gateway.clock.advance(Duration.ofDays(3).plusMinutes(5));
+            Thread.sleep(1300);
+            var unused = events.tryEmitNext("second");
+            assertThat(wire.chunk()).isEqualTo("second");
+
+            feed.revoke("exporting");
+
+            assertThatThrownBy(wire::chunk).hasCauseInstanceOf(EOFException.class);
+            eventually(() -> assertThat(gateway.log()).contains("ended this response"));
         }
     }
 }

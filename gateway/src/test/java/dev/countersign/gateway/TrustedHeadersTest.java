@@ -20,6 +20,8 @@ class TrustedHeadersTest {
               trusted-headers: ${trusted}
               routes:
                 all: {path: /**, uri: "${service}", access: public}
+                strip: {path: /strip/**, uri: "${service}", access: public, filters: StripPrefix=1}
+                named: {path: /named/**, uri: "${service}", access: public, filters: [StripPrefix=1, "SetRequestHeader=X-Forwarded-Prefix, /own"]}
                 limited: {path: /limited, uri: "${service}", access: public, rate-limit: {requests: 1, per: 1h}}
             """;
 
@@ -96,5 +98,27 @@ class TrustedHeadersTest {
                     .isEqualTo("192.0.2.1, 127.0.0.1 https://inner:443 [X-Forwarded-Prefix, X-Real-IP]");
             assertThat(service.last().header("Forwarded")).isEqualTo("for=192.0.2.1;proto=https;host=\"inner\"");
         }
+    }
+
+    @Test
+    void whatAFilterStripsIsAddedToATrustedPrefix() {
+        try (Gateway gateway = trusting("x-forwarded-prefix")) {
+            assertThat(List.of("/strip/7", "/strip", "/strip/")).allSatisfy(target -> {
+                assertThat(prefixAfter(gateway.get(target))).isEqualTo("/strip");
+                assertThat(prefixAfter(gateway.get(target).header("X-Forwarded-Prefix", "/api")))
+                        .isEqualTo("/api/strip");
+                assertThat(prefixAfter(gateway.get(target).header("X-Forwarded-Prefix", "/api/")))
+                        .isEqualTo("/api/strip");
+            });
+            assertThat(prefixAfter(gateway.get("/7").header("X-Forwarded-Prefix", "/api")))
+                    .isEqualTo("/api");
+            assertThat(prefixAfter(gateway.get("/named/7").header("X-Forwarded-Prefix", "/api")))
+                    .isEqualTo("/own");
+        }
+    }
+
+    private static String prefixAfter(Request request) {
+        request.send().assertStatus(200);
+        return service.last().header("X-Forwarded-Prefix");
     }
 }

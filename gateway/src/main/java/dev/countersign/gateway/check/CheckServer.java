@@ -76,6 +76,7 @@ public final class CheckServer implements SmartLifecycle {
             server = ConnectionGuards.addTo(
                             unguarded,
                             () -> snapshots.current().settings().limits().headerTimeout(),
+                            handler.outcomes().capacity(),
                             /* fragmentsAllowed= */ false)
                     .handle(new ReactorHttpHandlerAdapter(handler))
                     .bindNow();

@@ -1,5 +1,7 @@
 package dev.countersign.gateway.connection;
 
+import dev.countersign.gateway.capacity.Capacity;
+import dev.countersign.gateway.capacity.Holding;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -22,10 +24,13 @@ public final class ConnectionGuards {
 
     private final Supplier<Duration> headerTimeout;
     private final HeadChecks checks;
+    private final Capacity capacity;
 
     private final @Nullable Duration idleTimeout;
 
-    private ConnectionGuards(Supplier<Duration> headerTimeout, @Nullable Duration idleTimeout, HeadChecks checks) {
+    private ConnectionGuards(
+            Supplier<Duration> headerTimeout, @Nullable Duration idleTimeout, HeadChecks checks, Capacity capacity) {
+        this.capacity = capacity;
         this.idleTimeout = idleTimeout;
         this.headerTimeout = headerTimeout;
         this.checks = checks;
@@ -37,12 +42,14 @@ public final class ConnectionGuards {
      * @param server with its limits on the request line and the headers already set
      * @param fragmentsAllowed only where we forward the request ourselves, and so can send a # on as %23
      */
-    public static HttpServer addTo(HttpServer server, Supplier<Duration> headerTimeout, boolean fragmentsAllowed) {
+    public static HttpServer addTo(
+            HttpServer server, Supplier<Duration> headerTimeout, Capacity capacity, boolean fragmentsAllowed) {
         HttpRequestDecoderSpec limits = server.configuration().decoder();
         ConnectionGuards guards = new ConnectionGuards(
                 headerTimeout,
                 server.configuration().idleTimeout(),
-                new HeadChecks(limits.maxInitialLineLength(), limits.maxHeaderSize(), fragmentsAllowed));
+                new HeadChecks(limits.maxInitialLineLength(), limits.maxHeaderSize(), fragmentsAllowed),
+                capacity);
         // HTTP/2's own limit lies well past ours, since its refusal has no body.
         long headerList = 2L * (limits.maxInitialLineLength() + limits.maxHeaderSize());
         return server.http2Settings(
@@ -51,13 +58,15 @@ public final class ConnectionGuards {
                 .childObserve((connection, state) -> {
                     if (state == ConnectionObserver.State.CONFIGURED
                             && connection.channel() instanceof Http2StreamChannel stream) {
-                        ExchangeWatch.addTo(stream.pipeline());
+                        ExchangeWatch.addTo(stream.pipeline(), Holding.addTo(stream, capacity), null);
                     }
                 });
     }
 
     private void onConnection(Channel channel) {
         Sockets.prepare(channel);
+        capacity.accept(channel);
+        Holding.addTo(channel, capacity);
         ChannelPipeline pipeline = channel.pipeline();
         if (pipeline.get(HttpServerCodec.class) != null) {
             guardHttp1(pipeline);
@@ -90,7 +99,9 @@ public final class ConnectionGuards {
     }
 
     private void guardHttp1(ChannelPipeline pipeline) {
-        new Http1Guard(checks, headerTimeout.get()).addTo(pipeline);
-        ExchangeWatch.addTo(pipeline);
+        Holding holding = Holding.of(pipeline.channel());
+        Pipelining pipelining = new Pipelining(holding);
+        new Http1Guard(checks, headerTimeout.get(), pipelining, holding).addTo(pipeline);
+        ExchangeWatch.addTo(pipeline, holding, pipelining);
     }
 }

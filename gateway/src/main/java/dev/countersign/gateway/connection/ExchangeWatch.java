@@ -1,5 +1,6 @@
 package dev.countersign.gateway.connection;
 
+import dev.countersign.gateway.capacity.Holding;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -32,7 +33,10 @@ final class ExchangeWatch extends ChannelDuplexHandler {
     /** How long the rest of a request is read and dropped once it has its response (RFC 9112, section 9.6). */
     private static final long LINGER_SECONDS = 10;
 
-    private Progress progress = new Progress(/* chunked= */ false);
+    private final Holding holding;
+    private final @Nullable Pipelining pipelining;
+    private Progress progress;
+    private boolean lastRequest;
     private boolean http10;
     private boolean endsByClosing;
     private boolean broken;
@@ -46,20 +50,27 @@ final class ExchangeWatch extends ChannelDuplexHandler {
         }
     }
 
-    private ExchangeWatch() {}
+    private ExchangeWatch(Holding holding, @Nullable Pipelining pipelining) {
+        this.holding = holding;
+        this.pipelining = pipelining;
+        this.progress = new Progress(/* chunked= */ false, holding);
+    }
 
-    static void addTo(ChannelPipeline pipeline) {
-        pipeline.addBefore(NettyPipeline.ReactiveBridge, null, new ExchangeWatch());
+    /** @param pipelining null for an HTTP/2 stream */
+    static void addTo(ChannelPipeline pipeline, Holding holding, @Nullable Pipelining pipelining) {
+        pipeline.addBefore(NettyPipeline.ReactiveBridge, null, new ExchangeWatch(holding, pipelining));
     }
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
+        lastRequest |= pipelining != null && pipelining.leave(message);
         if (message instanceof HttpRequest head) {
             stopLingering();
-            progress = new Progress(HttpUtil.isTransferEncodingChunked(head));
+            progress = new Progress(HttpUtil.isTransferEncodingChunked(head), holding);
             context.channel().attr(Progress.CURRENT).set(progress);
             http10 = head.protocolVersion().equals(HttpVersion.HTTP_1_0);
         }
+        progress.hold(message);
         if (message instanceof BrokenBody) {
             broken = true;
             if (progress.responseEnded) {
@@ -91,7 +102,17 @@ final class ExchangeWatch extends ChannelDuplexHandler {
         var unused = context.write(message, last ? end(context, promise) : promise);
         if (upgrade) {
             context.pipeline().remove(this);
+        } else if (last) {
+            progress.release();
+        } else {
+            holding.weigh();
         }
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        progress.onWritabilityChange.run();
+        context.fireChannelWritabilityChanged();
     }
 
     private void begin(ChannelHandlerContext context, HttpResponse head) {
@@ -104,7 +125,7 @@ final class ExchangeWatch extends ChannelDuplexHandler {
             // Until the body is whole, closing sends a reset: also if this process is killed.
             context.channel().config().setOption(ChannelOption.SO_LINGER, 0);
         }
-        if (broken) {
+        if (broken || lastRequest) {
             HttpUtil.setKeepAlive(head, false);
         }
     }

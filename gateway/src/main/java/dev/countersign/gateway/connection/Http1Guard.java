@@ -3,6 +3,8 @@ package dev.countersign.gateway.connection;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.request.Urls;
+import dev.countersign.gateway.capacity.Holding;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -35,13 +37,19 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
 
     private final HeadChecks checks;
     private final Duration timeout;
+    private final Pipelining pipelining;
+    private final Holding holding;
     private boolean awaitingHead = true;
     private boolean givenUp;
     private long decoded;
+    private long unfinishedHeadBytes;
+    private long longestHeadBytes;
     private String goodHost = "localhost";
     private @Nullable Future<?> deadline;
 
-    Http1Guard(HeadChecks checks, Duration timeout) {
+    Http1Guard(HeadChecks checks, Duration timeout, Pipelining pipelining, Holding holding) {
+        this.pipelining = pipelining;
+        this.holding = holding;
         this.checks = checks;
         this.timeout = timeout;
     }
@@ -54,10 +62,15 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
             public void channelRead(ChannelHandlerContext context, Object bytes) {
                 boolean between = awaitingHead;
                 long before = decoded;
+                int size = bytes instanceof ByteBuf read ? read.readableBytes() : 0;
                 context.fireChannelRead(bytes);
                 // Only a head that takes more than one read pays for a timer.
-                if (between && decoded == before && deadline == null && pipeline.get(HttpServerCodec.class) != null) {
-                    startDeadline(afterCodec);
+                if (between && decoded == before && pipeline.get(HttpServerCodec.class) != null) {
+                    if (deadline == null) {
+                        startDeadline(afterCodec);
+                    }
+                    unfinishedHeadBytes += size;
+                    countHead(unfinishedHeadBytes);
                 }
             }
         };
@@ -72,9 +85,12 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         decoded++;
+        unfinishedHeadBytes = 0;
         // On any message: after an upgrade, what took several reads was a frame.
         cancelDeadline();
+        givenUp |= message instanceof HttpRequest && pipelining.hasSeenLast();
         if (message instanceof HttpRequest head && !givenUp) {
+            countHead(Pipelining.sizeOf(head));
             HeadFault fault = faultOf(head);
             if (fault != null) {
                 giveUp(context, fault, head.uri(), head.headers().get(HttpHeaderNames.ORIGIN));
@@ -88,8 +104,17 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
             ReferenceCountUtil.release(message);
             return;
         }
-        awaitingHead = message instanceof LastHttpContent;
+        awaitingHead = message instanceof LastHttpContent && !pipelining.hasSeenLast();
+        pipelining.enter(message);
         context.fireChannelRead(message);
+    }
+
+    /** The decoder's buffer grows with the longest line that it has read, and stays that large. */
+    private void countHead(long bytes) {
+        if (bytes > longestHeadBytes) {
+            holding.add(bytes - longestHeadBytes);
+            longestHeadBytes = bytes;
+        }
     }
 
     private @Nullable HeadFault faultOf(HttpRequest head) {
@@ -160,7 +185,9 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
         if (origin != null) {
             standIn.headers().set(HttpHeaderNames.ORIGIN, origin);
         }
+        pipelining.enter(standIn);
         // It has no end, so that the connection lingers while the client sends the rest.
+
         context.fireChannelRead(standIn).fireChannelReadComplete();
     }
 

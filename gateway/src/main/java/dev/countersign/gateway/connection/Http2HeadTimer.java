@@ -1,5 +1,6 @@
 package dev.countersign.gateway.connection;
 
+import dev.countersign.gateway.capacity.Holding;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -29,6 +30,8 @@ final class Http2HeadTimer extends ChannelInboundHandlerAdapter {
     private int frameHeaderSeen;
     private int payloadLeft;
     private boolean inHeaders;
+    private long unfinishedHeaderBytes;
+    private long counted;
     private @Nullable Future<?> deadline;
 
     Http2HeadTimer(Duration timeout) {
@@ -52,9 +55,13 @@ final class Http2HeadTimer extends ChannelInboundHandlerAdapter {
                 payloadLeft = 0;
                 inHeaders = false;
             }
-        } else if (deadline == null && (inHeaders || prefaceSeen < PREFACE.length || awaitsFrameType())) {
+            return;
+        }
+        if (deadline == null && (inHeaders || prefaceSeen < PREFACE.length || awaitsFrameType())) {
             deadline = context.executor().schedule(() -> giveUp(context), timeout.toMillis(), TimeUnit.MILLISECONDS);
         }
+        Holding.of(context.channel()).add(unfinishedHeaderBytes - counted);
+        counted = unfinishedHeaderBytes;
     }
 
     private boolean awaitsFrameType() {
@@ -80,11 +87,13 @@ final class Http2HeadTimer extends ChannelInboundHandlerAdapter {
             int skipped = Math.min(payloadLeft, bytes.readableBytes());
             bytes.skipBytes(skipped);
             payloadLeft -= skipped;
+            unfinishedHeaderBytes += skipped;
             if (payloadLeft == 0) {
                 frameHeaderSeen = 0;
                 inHeaders &= (frameHeader[4] & Http2Flags.END_HEADERS) == 0;
             }
             if (!inHeaders) {
+                unfinishedHeaderBytes = 0;
                 cancelDeadline();
             }
         }

@@ -2,10 +2,12 @@ package dev.countersign.gateway.connection;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.countersign.gateway.capacity.Holding;
 import dev.countersign.tokens.problem.Refusal;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpRequest;
 import io.netty.util.AttributeKey;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -23,7 +25,14 @@ public final class Progress {
     private volatile boolean stream;
     private final Sinks.@Nullable Empty<Void> breakage;
 
-    Progress(boolean chunked) {
+    volatile Runnable onWritabilityChange = () -> {};
+    private final Holding holding;
+    private long headBytes;
+    private long bodyBytes;
+    private boolean bodyPassedOn;
+
+    Progress(boolean chunked, Holding holding) {
+        this.holding = holding;
         breakage = chunked ? Sinks.empty() : null;
     }
 
@@ -64,5 +73,36 @@ public final class Progress {
     /** The request's, once it has ended. */
     public HttpHeaders trailers() {
         return trailers;
+    }
+
+    /** The listener runs on the event loop when the client stops taking the response, and when it goes on. */
+    public void onWritabilityChange(Runnable listener) {
+        onWritabilityChange = listener;
+    }
+
+    /** Counts a part of the request as held. A body counts twice, since whoever gathers it doubles a buffer as it grows. */
+    void hold(Object message) {
+        if (message instanceof HttpRequest) {
+            headBytes = Pipelining.sizeOf(message);
+            holding.add(headBytes);
+        } else if (!bodyPassedOn) {
+            long bytes = 2L * Pipelining.sizeOf(message);
+            bodyBytes += bytes;
+            holding.add(bytes);
+        }
+    }
+
+    /** From here on the body is not held, but is passed on or dropped as it comes. Call it on the event loop. */
+    public void passBodyOn() {
+        long released = bodyBytes;
+        bodyPassedOn = true;
+        bodyBytes = 0;
+        holding.add(-released);
+    }
+
+    void release() {
+        bodyBytes += headBytes;
+        headBytes = 0;
+        passBodyOn();
     }
 }

@@ -6,8 +6,12 @@ import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.handler.codec.CodecException;
 import io.netty.handler.codec.http.websocketx.WebSocketHandshakeException;
 import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
+import io.netty.handler.codec.http2.Http2Connection;
 import io.netty.handler.codec.http2.Http2Exception;
+import io.netty.handler.codec.http2.Http2FrameCodec;
 import io.netty.handler.codec.http2.Http2FrameStreamException;
+import io.netty.handler.codec.http2.Http2Stream;
+import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.handler.flush.FlushConsolidationHandler;
 import java.io.IOException;
 import reactor.netty.channel.AbortedException;
@@ -49,5 +53,19 @@ public final class Sockets {
     /** By default one HTTP/2 stream that nobody reads uses up its connection's window, and stops all the others. */
     public static void widenWindow(Channel http2Connection) {
         var unused = http2Connection.writeAndFlush(new DefaultHttp2WindowUpdateFrame(CONNECTION_WINDOW_BYTES));
+    }
+
+    /** What an HTTP/2 connection, or one of its streams, has received and not yet passed on. 0 for HTTP/1. */
+    public static long unreadIn(Channel channel) {
+        Channel socket = channel instanceof Http2StreamChannel ? channel.parent() : channel;
+        Http2FrameCodec codec = socket.pipeline().get(Http2FrameCodec.class);
+        if (codec == null) {
+            return 0;
+        }
+        Http2Connection connection = codec.connection();
+        Http2Stream stream = channel instanceof Http2StreamChannel one
+                ? connection.stream(one.stream().id())
+                : connection.connectionStream();
+        return stream == null ? 0 : connection.local().flowController().unconsumedBytes(stream);
     }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.countersign.gateway.connection.Framing;
 import dev.countersign.gateway.upstream.Call;
+import dev.countersign.gateway.upstream.NotProcessedException;
 import dev.countersign.gateway.upstream.UpstreamChannel;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import io.netty.channel.Channel;
@@ -24,6 +25,8 @@ import java.net.ProtocolException;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import reactor.core.Disposable;
+import reactor.core.Disposables;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
 import reactor.netty.Connection;
@@ -44,6 +47,7 @@ final class Attempt implements Call, Connection {
     private @Nullable UpstreamChannel upstream;
     private @Nullable Upload upload;
     private @Nullable HttpResponse head;
+    private Disposable placeInQueue = Disposables.disposed();
     private boolean askedToUpgrade;
     private boolean interim;
     private boolean over;
@@ -54,7 +58,7 @@ final class Attempt implements Call, Connection {
         this.loop = transfer.client().channel().eventLoop();
         this.lastEdit = lastEdit;
         this.awaitingHead = awaitingHead;
-        this.body = new ResponseBody(loop, this::setReading);
+        this.body = new ResponseBody(transfer, this::setReading);
     }
 
     /** Gives the attempt once the head of its response has come, with as much of the body as came with it. */
@@ -62,27 +66,23 @@ final class Attempt implements Call, Connection {
             String url, UpstreamClient client, UpstreamRequest request, Consumer<HttpHeaders> lastEdit) {
         return Mono.create(sink -> {
             Attempt attempt = new Attempt(request, lastEdit, sink);
-            if (attempt.loop.inEventLoop()) {
-                attempt.start(client, url);
-            } else {
-                attempt.loop.execute(() -> attempt.start(client, url));
-            }
+            attempt.transfer.onLoop(() -> attempt.start(client, url));
         });
     }
 
     private void start(UpstreamClient client, String url) {
         try {
             if (transfer.beginAttempt(this)) {
-                client.send(this, url, loop);
+                transfer.buffers().follow(this::heldBytes);
+                placeInQueue = client.send(this, url, loop);
             }
         } catch (RuntimeException unusableUrl) {
             fail(unusableUrl);
         }
     }
 
-    @Override
-    public boolean isOver() {
-        return over;
+    private long heldBytes() {
+        return body.queuedBytes() + request.heldBytes() + (upstream == null ? 0 : upstream.heldBytes());
     }
 
     @Override
@@ -98,8 +98,7 @@ final class Attempt implements Call, Connection {
             askedToUpgrade = outgoing.headers().contains(HttpHeaderNames.UPGRADE);
             channel.write(outgoing);
             if (!(outgoing instanceof LastHttpContent)) {
-                upload = new Upload(channel.channel(), transfer.movement());
-                request.body(outgoing.headers()).subscribe(upload);
+                upload = request.sendBody(channel, outgoing.headers());
             }
             channel.channel().flush();
         } catch (RuntimeException unsendable) {
@@ -132,6 +131,8 @@ final class Attempt implements Call, Connection {
             body.add(content.content());
             if (part instanceof LastHttpContent last) {
                 end(last);
+            } else {
+                transfer.buffers().weigh();
             }
         }
     }
@@ -190,6 +191,9 @@ final class Attempt implements Call, Connection {
 
     @Override
     public void fail(Throwable cause) {
+        if (cause instanceof NotProcessedException && head == null) {
+            request.turnedAway();
+        }
         letGo(/* inStep= */ false);
         if (head != null) {
             body.fail(cause);
@@ -206,9 +210,11 @@ final class Attempt implements Call, Connection {
         over = true;
         UpstreamChannel channel = upstream;
         upstream = null;
-        if (upload != null) {
+        placeInQueue.dispose();
+        if (upload != null && request.wasSent()) {
             upload.stop();
         }
+        upload = null;
         if (channel != null) {
             channel.release(inStep);
         }

@@ -7,10 +7,12 @@ import dev.countersign.decision.Snapshot;
 import dev.countersign.decision.settings.Limits;
 import dev.countersign.decision.settings.RouteSettings;
 import dev.countersign.decision.settings.UpstreamSettings;
+import dev.countersign.gateway.capacity.Share;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.UpstreamFailure;
 import dev.countersign.gateway.upstream.UpstreamClient;
+import dev.countersign.tokens.problem.Refusal;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -28,7 +30,7 @@ public final class Forwarder {
     private final Forwarding forwarding;
     private final Map<String, Link> links = new HashMap<>();
 
-    private record Link(Route route, EditedHeaders edited, GatewayFilterChain chain) {}
+    private record Link(Route route, Share share, EditedHeaders edited, GatewayFilterChain chain) {}
 
     public Forwarder(Snapshot snapshot, Environment environment, Forwarding forwarding) {
         SpringCloudKeys.check(environment);
@@ -42,7 +44,7 @@ public final class Forwarder {
             Replicas upstream = snapshot.resources()
                     .share(
                             Arrays.asList(service.urls(), service.healthPath(), service.protocol()),
-                            () -> new Replicas(service.urls(), service.healthPath(), client::forOwnRequests),
+                            () -> new Replicas(service.urls(), service.healthPath(), client),
                             Replicas::start);
             GatewayFilterChain chain =
                     new Sender(upstream, client, forwarding.clients.speaking(UpstreamSettings.Protocol.HTTP1), limits);
@@ -53,13 +55,19 @@ public final class Forwarder {
                 // Deferred, because the Retry filter subscribes to the rest again.
                 chain = exchange -> Mono.defer(() -> filter.filter(exchange, rest));
             }
-            links.put(route.name(), new Link(built, filters.editedHeaders(route), chain));
+            links.put(
+                    route.name(),
+                    new Link(built, forwarding.capacity.shareOf(route.name()), filters.editedHeaders(route), chain));
         }
     }
 
     public Mono<Void> forward(ClientExchange client, Decision.Admitted admitted) {
         Link link = requireNonNull(links.get(admitted.route().name()));
-        Transfer transfer = new Transfer(client, admitted, link.edited(), forwarding);
+        Refusal noRoom = forwarding.capacity.refusalFor(link.share());
+        if (noRoom != null) {
+            return Mono.error(noRoom);
+        }
+        Transfer transfer = new Transfer(client, admitted, link.edited(), link.share(), forwarding);
         return forwarding.watch(transfer, Mono.defer(() -> send(link, transfer, admitted)));
     }
 

@@ -2,6 +2,8 @@ package dev.countersign.gateway.forward;
 
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.observe.RefusalLog;
+import dev.countersign.gateway.capacity.Capacity;
+import dev.countersign.gateway.http.Outcomes;
 import dev.countersign.gateway.http.ResponseHeaders;
 import dev.countersign.gateway.upstream.UpstreamClients;
 import java.util.Set;
@@ -24,16 +26,17 @@ public final class Forwarding implements AutoCloseable {
     final ResponseHeaders responseHeaders;
     final RefusalLog refusals;
     final Snapshots snapshots;
+    final Capacity capacity;
     private final Set<Transfer> transfers = ConcurrentHashMap.newKeySet();
     private final Scheduler sweeper = Schedulers.newSingle("timeouts", true);
 
-    public Forwarding(
-            UpstreamClients clients, ResponseHeaders responseHeaders, RefusalLog refusals, Snapshots snapshots) {
+    public Forwarding(UpstreamClients clients, Outcomes outcomes, Snapshots snapshots) {
         // What filters hold is bounded before it reaches them: past their own limit they blame the client.
         codecs.defaultCodecs().maxInMemorySize(-1);
         this.clients = clients;
-        this.responseHeaders = responseHeaders;
-        this.refusals = refusals;
+        this.responseHeaders = outcomes.headers();
+        this.refusals = outcomes.log();
+        this.capacity = outcomes.capacity();
         this.snapshots = snapshots;
         sweeper.schedulePeriodically(this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
     }
@@ -41,6 +44,7 @@ public final class Forwarding implements AutoCloseable {
     /** Runs the transfer's work, and gives it up if it stalls for its route's timeout. */
     Mono<Void> watch(Transfer transfer, Mono<Void> work) {
         transfers.add(transfer);
+        transfer.begin();
         return Mono.firstWithSignal(work, transfer.abortion()).doFinally(signal -> {
             transfers.remove(transfer);
             transfer.finish();

@@ -14,10 +14,16 @@ import reactor.core.publisher.Mono;
 
 /** Makes the request's body a {@link HeldBody}, on a route whose filters hold it in memory. They would hold any size. */
 record HeldBodyLimit(int maxBytes) implements GatewayFilter {
+    private static final String ATTRIBUTE = HeldBodyLimit.class.getName();
+
+    static boolean holdsBodyOf(ServerWebExchange exchange) {
+        return exchange.getAttribute(ATTRIBUTE) != null;
+    }
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, GatewayFilterChain chain) {
         Transfer transfer = Transfer.of(exchange);
+        exchange.getAttributes().put(ATTRIBUTE, true);
         ServerHttpRequest bounded = new ServerHttpRequestDecorator(exchange.getRequest()) {
             @Override
             public Flux<DataBuffer> getBody() {

@@ -42,7 +42,7 @@ final class Movement {
     /** The refusal, once nothing has moved for the timeout. Only the sweeper calls this. */
     @Nullable
     Refusal stall(long nowNanos, Duration timeout) {
-        // A megabyte may be queued for a slow reader, and nothing more is read until most of it has left.
+        // Nothing more is read for a slow reader until most of what is queued for it has left.
         Channel service = upstream;
         long forClient = client.bytesBeforeWritable();
         long forService = service == null ? 0 : service.bytesBeforeWritable();

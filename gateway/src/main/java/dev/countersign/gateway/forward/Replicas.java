@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.countersign.decision.settings.UpstreamSettings.Affinity;
 import dev.countersign.gateway.upstream.Origin;
+import dev.countersign.gateway.upstream.UpstreamClient;
 import dev.countersign.tokens.Digest;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import java.net.URI;
@@ -15,7 +16,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,8 +30,6 @@ import reactor.core.Disposables;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
-import reactor.netty.http.client.HttpClient;
-import reactor.netty.tcp.TcpClient;
 
 /**
  * The URLs of one service. Where there are several, Spring Cloud LoadBalancer goes round those that are healthy, unless
@@ -50,7 +48,7 @@ final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
     private final List<ServiceInstance> instances = new ArrayList<>();
 
     /** Without a health path, a replica is healthy if it accepts a connection. */
-    Replicas(List<URI> uris, @Nullable String healthPath, Function<String, HttpClient> clients) {
+    Replicas(List<URI> uris, @Nullable String healthPath, UpstreamClient client) {
         this.urls = uris.stream().map(URI::toString).toList();
         this.balancer = new RoundRobinLoadBalancer(new SimpleObjectProvider<>(this), getServiceId());
         if (urls.size() == 1) {
@@ -61,13 +59,8 @@ final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
             instances.add(
                     new DefaultServiceInstance(url, getServiceId(), origin.host(), origin.port(), origin.secure()));
             Mono<Boolean> probe = healthPath == null
-                    ? TcpClient.newConnection()
-                            .host(origin.host())
-                            .port(origin.port())
-                            .connect()
-                            .doOnNext(Connection::dispose)
-                            .hasElement()
-                    : clients.apply(url)
+                    ? client.connectTo(url).doOnNext(Connection::dispose).hasElement()
+                    : client.forOwnRequests(url)
                             .get()
                             .uri(url + healthPath)
                             .responseSingle((response, body) ->

@@ -4,7 +4,7 @@ import dev.countersign.gateway.http.UpstreamFailure;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.CompositeByteBuf;
-import io.netty.channel.EventLoop;
+import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.util.ArrayDeque;
 import java.util.Queue;
@@ -20,23 +20,26 @@ import reactor.core.publisher.Operators;
  * a reader that keeps one must retain it.
  */
 final class ResponseBody extends Flux<ByteBuf> implements Subscription {
-    /** Of up to 64 KB each. With this many unread, the service has to wait. */
-    private static final int MAX_CHUNKS = 4;
+    /** With this much unread, the service has to wait. */
+    private static final int MAX_QUEUED_BYTES = 32 << 10;
 
-    private final EventLoop loop;
+    private final Transfer transfer;
+    private final Channel client;
     private final Consumer<Boolean> reading;
     private final Queue<ByteBuf> chunks = new ArrayDeque<>(2);
     private @Nullable CoreSubscriber<? super ByteBuf> reader;
     private @Nullable HttpHeaders trailers;
     private @Nullable Throwable failure;
     private long demand;
+    private long queuedBytes;
     private boolean paused;
     private boolean passing;
     private boolean cancelled;
 
     /** @param reading is told when to stop reading from the service, and when to go on */
-    ResponseBody(EventLoop loop, Consumer<Boolean> reading) {
-        this.loop = loop;
+    ResponseBody(Transfer transfer, Consumer<Boolean> reading) {
+        this.transfer = transfer;
+        this.client = transfer.client().channel();
         this.reading = reading;
     }
 
@@ -46,7 +49,18 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
             return;
         }
         chunks.add(chunk);
+        queuedBytes += chunk.readableBytes();
         pass();
+    }
+
+    long queuedBytes() {
+        return queuedBytes;
+    }
+
+    private ByteBuf take() {
+        ByteBuf chunk = chunks.remove();
+        queuedBytes -= chunk.readableBytes();
+        return chunk;
     }
 
     void end(HttpHeaders received) {
@@ -67,26 +81,27 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
 
     /** Whether {@link #takeWhole} can stand in for reading it. */
     boolean isAtHand() {
-        return loop.inEventLoop() && !cancelled && trailers != null && trailers.isEmpty();
+        return client.eventLoop().inEventLoop() && !cancelled && trailers != null && trailers.isEmpty();
     }
 
     /** The buffer has a count of its own, since Spring releases it twice when a write fails. */
     ByteBuf takeWhole(ByteBufAllocator allocator) {
         CompositeByteBuf whole = allocator.compositeDirectBuffer(Math.max(2, chunks.size()));
         while (!chunks.isEmpty()) {
-            whole.addComponent(/* increaseWriterIndex= */ true, chunks.remove());
+            whole.addComponent(/* increaseWriterIndex= */ true, take());
         }
         return whole;
     }
 
     @Override
     public void subscribe(CoreSubscriber<? super ByteBuf> subscriber) {
-        onLoop(() -> {
+        transfer.onLoop(() -> {
             if (reader != null || cancelled) {
                 Operators.error(subscriber, new IllegalStateException("The response was read or given up before"));
                 return;
             }
             reader = subscriber;
+            transfer.client().progress().onWritabilityChange(this::pass);
             subscriber.onSubscribe(this);
             pass();
         });
@@ -94,7 +109,7 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
 
     @Override
     public void request(long count) {
-        onLoop(() -> {
+        transfer.onLoop(() -> {
             demand = Operators.addCap(demand, count);
             pass();
         });
@@ -102,31 +117,24 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
 
     @Override
     public void cancel() {
-        onLoop(() -> {
+        transfer.onLoop(() -> {
             cancelled = true;
             reader = null;
             while (!chunks.isEmpty()) {
-                chunks.remove().release();
+                take().release();
             }
         });
     }
 
-    private void onLoop(Runnable step) {
-        if (loop.inEventLoop()) {
-            step.run();
-        } else {
-            loop.execute(step);
-        }
-    }
-
+    /** The server asks for 128 chunks whatever their size, so it is the client's channel that sets the pace. */
     private void pass() {
         if (passing) {
             return;
         }
         passing = true;
-        while (reader != null && demand > 0 && !chunks.isEmpty()) {
+        while (reader != null && demand > 0 && client.isWritable() && !chunks.isEmpty()) {
             demand--;
-            ByteBuf chunk = chunks.remove();
+            ByteBuf chunk = take();
             try {
                 reader.onNext(chunk);
             } finally {
@@ -136,7 +144,7 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
         passing = false;
         if (reader != null && chunks.isEmpty() && (trailers != null || failure != null)) {
             finish(reader);
-        } else if (paused ? chunks.isEmpty() && !cancelled : chunks.size() >= MAX_CHUNKS) {
+        } else if (!cancelled && paused != (queuedBytes >= MAX_QUEUED_BYTES || !client.isWritable())) {
             paused = !paused;
             reading.accept(!paused);
         }

@@ -16,6 +16,7 @@ import org.springframework.cloud.gateway.filter.GatewayFilterChain;
 import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.NettyDataBufferFactory;
+import org.springframework.http.HttpStatusCode;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Flux;
@@ -70,6 +71,11 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
             return Mono.empty();
         }
         transfer.addHeadersAfterFilters();
+        if (hasNoContent(response.getStatusCode())) {
+            // Whatever the service or a filter made of it: an HTTP/2 client takes a length or a body for an error.
+            response.getHeaders().remove(HttpHeaderNames.CONTENT_LENGTH.toString());
+            return response.setComplete();
+        }
         HttpHeaders headers = attempt.head().headers();
         long length = attempt.isHeadOnly() ? 0 : HttpUtil.getContentLength(attempt.head(), -1L);
         NettyDataBufferFactory buffers =
@@ -81,7 +87,11 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
         Flux<ByteBuf> body = body(attempt.body(), transfer);
         if (maxHeldBytes != null) {
             return response.writeWith(HeldBody.gather(
-                            watchIfStream(body, headers, length, transfer),
+                            watchIfStream(
+                                    body.doOnNext(chunk -> transfer.buffers().gather(chunk.readableBytes())),
+                                    headers,
+                                    length,
+                                    transfer),
                             maxHeldBytes,
                             ResponseRelay::tooLargeToHold))
                     .doOnError(transfer::closeIfClientFailed);
@@ -97,6 +107,10 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
                 .doOnError(transfer::closeIfClientFailed);
     }
 
+    private static boolean hasNoContent(@Nullable HttpStatusCode status) {
+        return status != null && (status.value() == 204 || status.value() == 304);
+    }
+
     private static <T> Flux<T> watchIfStream(Flux<T> chunks, HttpHeaders headers, long length, Transfer transfer) {
         String type = headers.get(HttpHeaderNames.CONTENT_TYPE, "");
         if (OpenStreams.isEventStream(type) && length < 0) {
@@ -104,6 +118,8 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
         }
         if (OpenStreams.isStream(type)) {
             transfer.becomeStreamThatBreaksOff();
+        } else if (length < 0) {
+            transfer.watchLongResponse(OpenStreams.isGrpc(type));
         }
         return chunks;
     }

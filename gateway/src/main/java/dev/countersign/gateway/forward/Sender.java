@@ -1,9 +1,11 @@
 package dev.countersign.gateway.forward;
 
 import dev.countersign.decision.settings.Limits;
+import dev.countersign.gateway.upstream.NotProcessedException;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import java.io.IOException;
 import java.net.URI;
+import java.time.Duration;
 import org.springframework.cloud.gateway.filter.GatewayFilterChain;
 import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
 import org.springframework.web.server.ServerWebExchange;
@@ -12,6 +14,11 @@ import reactor.netty.channel.AbortedException;
 
 /** The end of a route's chain: picks a replica, and tries the next one when that cannot do any harm. */
 final class Sender implements GatewayFilterChain {
+    /** A service may turn a request away many times in a row, if each of its connections takes only a few. */
+    private static final int MAX_TIMES_TURNED_AWAY = 20;
+
+    private static final Duration PAUSE_STEP = Duration.ofMillis(10);
+
     private final Replicas replicas;
     private final UpstreamClient client;
     private final UpstreamClient forWebSockets;
@@ -48,6 +55,14 @@ final class Sender implements GatewayFilterChain {
                 : Attempt.at(url, client, request, unedited -> {})
                         .handle((attempt, nothing) -> ResponseRelay.receive(request.exchange(), attempt));
         return request.traced(url, sending).onErrorResume(failure -> {
+            if (failure instanceof NotProcessedException && request.mayBeRepeated()) {
+                int times = request.timesTurnedAway();
+                String next = triesLeft == 0 ? url : replicas.after(url, request.transfer());
+                return times > MAX_TIMES_TURNED_AWAY
+                        ? Mono.error(failure)
+                        : Mono.delay(PAUSE_STEP.multipliedBy(times - 1L))
+                                .then(Mono.defer(() -> attempt(request, next, triesLeft)));
+            }
             if (triesLeft == 0
                     || !request.mayBeRepeated()
                     || !(failure instanceof IOException || failure instanceof AbortedException)) {

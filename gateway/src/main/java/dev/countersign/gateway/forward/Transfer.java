@@ -3,15 +3,18 @@ package dev.countersign.gateway.forward;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
+import dev.countersign.decision.revoke.OpenStreams;
 import dev.countersign.decision.settings.AccessRule;
 import dev.countersign.decision.settings.UpstreamSettings;
+import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.capacity.Share;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Grpc;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
+import io.netty.channel.EventLoop;
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
 import org.springframework.http.HttpHeaders;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.adapter.DefaultServerWebExchange;
@@ -29,8 +32,9 @@ final class Transfer {
     private static final WebSessionManager NO_SESSIONS = exchange -> Mono.empty();
     private static final LocaleContextResolver LOCALES = new AcceptHeaderLocaleContextResolver();
 
-    /** Nothing in a gRPC call says whether it streams. One whose request or response stays open this long does. */
-    private static final long GRPC_STREAM_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+    private static final long GRPC_STREAM_NANOS = OpenStreams.GRPC_STREAM.toNanos();
+
+    private static final long LONG_RESPONSE_NANOS = OpenStreams.LONG_RESPONSE.toNanos();
 
     private final ClientExchange client;
     private final Decision.Admitted admitted;
@@ -41,21 +45,33 @@ final class Transfer {
     private final Sinks.Empty<Void> abortion = Sinks.unsafe().empty();
     private final Disposable.Swap streamWatch = Disposables.swap();
     private final Disposable.Swap attempt = Disposables.swap();
+    private final Disposable.Swap upload = Disposables.swap();
     private final Movement movement;
+    private final Holding holding;
+    private final TransferBuffers buffers;
     private volatile long openedAt = System.nanoTime();
     private volatile boolean responding;
-    private volatile boolean undecidedGrpcCall;
+    private volatile boolean grpcCall;
+    private volatile boolean lengthUnknown;
+    private volatile boolean becameStream;
     private volatile boolean stream;
 
-    Transfer(ClientExchange client, Decision.Admitted admitted, EditedHeaders edited, Forwarding forwarding) {
+    Transfer(
+            ClientExchange client,
+            Decision.Admitted admitted,
+            EditedHeaders edited,
+            Share share,
+            Forwarding forwarding) {
         this.client = client;
         this.admitted = admitted;
         this.edited = edited;
         this.movement = new Movement(client.channel());
+        this.holding = Holding.of(client.channel());
+        this.buffers = new TransferBuffers(holding, share, this::shed);
         this.forwarding = forwarding;
         this.callerHidden = admitted.caller() != null
                 && !SharedCaches.showsCaller(client.request().headers().getFirst(HttpHeaders.AUTHORIZATION));
-        this.undecidedGrpcCall =
+        this.grpcCall =
                 admitted.route().upstream().protocol() == UpstreamSettings.Protocol.HTTP2 && Grpc.isCall(client);
         // Not from WebFlux's dispatcher, whose observations, sessions and web filters cost more than all that we do.
         this.exchange = new DefaultServerWebExchange(
@@ -117,6 +133,10 @@ final class Transfer {
                 client.nettyResponse().responseHeaders(), rule.carriers(), rule.login() != null, callerHidden);
     }
 
+    TransferBuffers buffers() {
+        return buffers;
+    }
+
     Movement movement() {
         return movement;
     }
@@ -127,6 +147,7 @@ final class Transfer {
      */
     Mono<Code> becomeStream() {
         Sinks.One<Code> end = Sinks.one();
+        becameStream = true;
         stream = true;
         client.progress().becomeStream();
         String ipAddress = client.request().client().ipAddress();
@@ -143,18 +164,36 @@ final class Transfer {
         becomeStream().subscribe(reason -> abort(new Refusal(reason, "The gateway ended this stream before its end.")));
     }
 
+    /** For a response whose length is not known, and whose type does not say that it is a stream. */
+    void watchLongResponse(boolean ofGrpc) {
+        grpcCall |= ofGrpc;
+        lengthUnknown = true;
+    }
+
     /** Called ten times a second. */
     void review(long nowNanos) {
-        if (undecidedGrpcCall && (responding || movement.isUploading()) && nowNanos - openedAt > GRPC_STREAM_NANOS) {
-            undecidedGrpcCall = false;
+        long open = nowNanos - openedAt;
+        if (grpcCall && !becameStream && (responding || movement.isUploading()) && open > GRPC_STREAM_NANOS) {
             becomeStreamThatBreaksOff();
+        }
+        if (lengthUnknown && !becameStream && open > LONG_RESPONSE_NANOS && forwarding.snapshots.isRevoked(admitted)) {
+            abort(new Refusal(Code.TOKEN_REVOKED, "The gateway ended this response before its end."));
         }
         Duration timeout =
                 requireNonNullElse(admitted.route().upstream().timeout(), forwarding.clients.defaultTimeout());
-        Refusal stall = stream ? null : movement.stall(nowNanos, timeout);
-        if (stall != null) {
+        Refusal stall = movement.stall(nowNanos, timeout);
+        if (stall != null && !stream) {
             abort(stall);
+        } else if (stall != null && holding.isInTheWayOf(buffers.share())) {
+            // A stream may stand still, but not with buffers that others are refused for.
+            onLoop(holding::shed);
         }
+    }
+
+    private void shed(Refusal reason) {
+        abort(reason);
+        // At once, since more may come in the read that is under way.
+        attempt.dispose();
     }
 
     /** Gives the transfer up. The service sees it broken off, and the client is told if it is still there. */
@@ -182,8 +221,31 @@ final class Transfer {
         return attempt.update(givingUp);
     }
 
+    /** An upload may outlast an attempt, but not the transfer. */
+    void beginUpload(Disposable stopping) {
+        upload.update(stopping);
+    }
+
+    void begin() {
+        buffers.share().begin();
+        onLoop(() -> holding.handTo(buffers));
+    }
+
     void finish() {
         attempt.dispose();
+        upload.dispose();
         streamWatch.dispose();
+        buffers.share().end();
+        onLoop(() -> holding.takeFrom(buffers));
+    }
+
+    /** Runs the step on the client's event loop, at once if that is this thread. */
+    void onLoop(Runnable step) {
+        EventLoop loop = client.channel().eventLoop();
+        if (loop.inEventLoop()) {
+            step.run();
+        } else {
+            loop.execute(step);
+        }
     }
 }

@@ -1,42 +1,106 @@
 package dev.countersign.gateway.forward;
 
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.LastHttpContent;
-import org.reactivestreams.Subscription;
+import java.io.ByteArrayOutputStream;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.BaseSubscriber;
 
-/** Writes a request's body to the service, no faster than the service reads. */
+/**
+ * Writes a request's body to the service, and reads from the client only while the service takes it. Over HTTP/2 it keeps
+ * a copy of a small body, so that a request which the service has turned away can be sent again.
+ */
 final class Upload extends BaseSubscriber<HttpContent> {
-    private final Channel upstream;
+    private static final int MAX_COPY_BYTES = 128 << 10;
+
+    private final Transfer transfer;
     private final Movement movement;
+    private @Nullable Channel upstream;
+    private @Nullable ByteArrayOutputStream copy;
+    private @Nullable LastHttpContent end;
     private boolean paused;
+    private boolean stopped;
     private boolean flushDue;
     private boolean whole;
 
-    Upload(Channel upstream, Movement movement) {
-        this.upstream = upstream;
-        this.movement = movement;
+    Upload(Transfer transfer, boolean keepsCopy) {
+        this.transfer = transfer;
+        this.movement = transfer.movement();
+        this.copy = keepsCopy ? new ByteArrayOutputStream() : null;
     }
 
-    @Override
-    protected void hookOnSubscribe(Subscription subscription) {
-        movement.uploadBegan(upstream);
-        request(1);
+    /** Begins with what an earlier attempt has sent. */
+    void sendTo(Channel channel) {
+        upstream = channel;
+        whole = false;
+        movement.uploadBegan(channel);
+        if (copy != null && copy.size() > 0) {
+            write(channel, new DefaultHttpContent(Unpooled.wrappedBuffer(copy.toByteArray())));
+        }
+        if (end != null) {
+            write(channel, end);
+        }
+        resume();
+    }
+
+    /** Waits for another channel. False if the body cannot be sent again. */
+    boolean suspend() {
+        if (copy == null || stopped) {
+            return false;
+        }
+        upstream = null;
+        movement.uploadEnded();
+        resume();
+        return true;
+    }
+
+    /** The service has responded, so the request will not be sent again. */
+    void dropCopy() {
+        copy = null;
+    }
+
+    /** The copy counts twice, since its buffer doubles as it grows. */
+    long heldBytes() {
+        return copy == null ? 0 : 2L * copy.size();
     }
 
     @Override
     protected void hookOnNext(HttpContent part) {
-        if (!upstream.eventLoop().inEventLoop()) {
-            upstream.eventLoop().execute(() -> hookOnNext(part));
-            return;
-        }
+        transfer.onLoop(() -> pass(part));
+    }
+
+    private void pass(HttpContent part) {
         movement.moved();
+        if (part instanceof LastHttpContent last) {
+            end = last;
+        } else if (copy != null
+                && (upstream == null || copy.size() + part.content().readableBytes() <= MAX_COPY_BYTES)) {
+            copy.writeBytes(ByteBufUtil.getBytes(part.content()));
+        } else {
+            copy = null;
+        }
+        if (upstream == null) {
+            part.release();
+        } else {
+            write(upstream, part);
+        }
+        resume();
+        transfer.buffers().weigh();
+    }
+
+    private void write(Channel channel, HttpContent part) {
         boolean last = part instanceof LastHttpContent;
         if (last) {
             movement.uploadEnded();
         }
-        var unused = upstream.write(part).addListener(written -> {
+        var unused = channel.write(part).addListener(written -> {
+            if (!channel.equals(upstream)) {
+                return;
+            }
             if (written.isSuccess()) {
                 whole = last;
             } else {
@@ -45,32 +109,38 @@ final class Upload extends BaseSubscriber<HttpContent> {
             }
         });
         flushSoon();
-        paused = true;
-        resume();
     }
 
     /** Once for all the chunks of one read. */
     private void flushSoon() {
         if (!flushDue) {
             flushDue = true;
-            upstream.eventLoop().execute(() -> {
+            transfer.client().channel().eventLoop().execute(() -> {
                 flushDue = false;
-                upstream.flush();
+                if (upstream != null) {
+                    upstream.flush();
+                }
             });
         }
     }
 
+    /** Stops or resumes reading from the client. By demand alone, the server would read 32 chunks ahead. */
     void resume() {
-        if (paused && upstream.isWritable()) {
-            paused = false;
-            request(1);
+        boolean waits = end == null && !stopped && (upstream == null || !upstream.isWritable());
+        if (waits || paused) {
+            paused = waits;
+            transfer.client().channel().config().setAutoRead(!waits);
         }
     }
 
     void stop() {
-        if (!isDisposed()) {
+        if (!stopped) {
+            stopped = true;
+            upstream = null;
+            copy = null;
             movement.uploadEnded();
             dispose();
+            resume();
         }
     }
 

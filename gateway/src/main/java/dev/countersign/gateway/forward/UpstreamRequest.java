@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.countersign.decision.route.Routable;
 import dev.countersign.gateway.connection.Progress;
 import dev.countersign.gateway.telemetry.RequestSpan;
+import dev.countersign.gateway.upstream.UpstreamChannel;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.DefaultFullHttpRequest;
 import io.netty.handler.codec.http.DefaultHttpContent;
@@ -26,9 +27,11 @@ import java.net.URI;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import org.springframework.cloud.gateway.support.ServerWebExchangeUtils;
 import org.springframework.core.io.buffer.NettyDataBufferFactory;
 import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.util.StringUtils;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -44,12 +47,16 @@ final class UpstreamRequest {
     private static final HttpHeadersFactory CHECKED =
             DefaultHttpHeadersFactory.headersFactory().withValidation(false);
 
+    private static final String PREFIX = "X-Forwarded-Prefix";
+
     private final Transfer transfer;
     private final ServerWebExchange exchange;
     private final HttpHeaders headers;
     private final HttpMethod method;
     private final String target;
     private final boolean hasBody;
+    private @Nullable Upload upload;
+    private int timesTurnedAway;
     private boolean sent;
     private boolean responded;
 
@@ -73,11 +80,19 @@ final class UpstreamRequest {
         Routable.checkPath(path, transfer.admitted().route());
         HttpHeaders headers = new DefaultHttpHeaders();
         request.getHeaders().forEach(headers::add);
-        String original = transfer.client().received().getURI().getRawPath();
-        if (original.length() > path.length() && original.endsWith(path) && !headers.contains("X-Forwarded-Prefix")) {
-            headers.set("X-Forwarded-Prefix", original.substring(0, original.length() - path.length()));
+        String stripped = strippedFrom(transfer.client().received().getURI().getRawPath(), path);
+        String earlier = String.join(",", headers.getAll(PREFIX));
+        // A prefix that a filter has set is the whole prefix.
+        if (!stripped.isEmpty() && (earlier.isEmpty() || !transfer.keepsFromService(PREFIX))) {
+            headers.set(PREFIX, StringUtils.trimTrailingCharacter(earlier, '/') + stripped);
         }
         return headers;
+    }
+
+    /** What the filters took off the start of the path; empty if they did anything else with it. */
+    private static String strippedFrom(String original, String path) {
+        String rest = path.equals("/") && !original.endsWith("/") ? "" : path;
+        return original.endsWith(rest) ? original.substring(0, original.length() - rest.length()) : "";
     }
 
     Transfer transfer() {
@@ -100,13 +115,30 @@ final class UpstreamRequest {
 
     void responded() {
         responded = true;
+        if (upload != null) {
+            upload.dropCopy();
+        }
+    }
+
+    /** The service has said that it did nothing with the request. It counts as not sent, if its body is still at hand. */
+    void turnedAway() {
+        timesTurnedAway++;
+        sent = upload != null && !upload.suspend();
+    }
+
+    int timesTurnedAway() {
+        return timesTurnedAway;
+    }
+
+    long heldBytes() {
+        return upload == null ? 0 : upload.heldBytes();
     }
 
     boolean wasSent() {
         return sent;
     }
 
-    /** Bodies are streamed and not kept, so a request that has one is sent once at most. */
+    /** A request that the service may have acted on is repeated only if it is idempotent and has no body. */
     boolean mayBeRepeated() {
         return !responded && (!sent || (!hasBody && IDEMPOTENT.contains(method)));
     }
@@ -150,8 +182,24 @@ final class UpstreamRequest {
         return new DefaultHttpRequest(HttpVersion.HTTP_1_1, method, target, outgoing);
     }
 
+    /** The client's body can be read only once, so a later attempt takes over the upload of the one before. */
+    Upload sendBody(UpstreamChannel channel, HttpHeaders outgoing) {
+        Upload earlier = upload;
+        Upload current = earlier != null ? earlier : new Upload(transfer, channel.isHttp2());
+        upload = current;
+        current.sendTo(channel.channel());
+        if (earlier == null) {
+            transfer.beginUpload(() -> transfer.onLoop(current::stop));
+            if (!HeldBodyLimit.holdsBodyOf(exchange)) {
+                transfer.client().progress().passBodyOn();
+            }
+            body(outgoing).subscribe(current);
+        }
+        return current;
+    }
+
     /** Has a last part only if the client's had. If that broke off, the whole transfer is given up. */
-    Flux<HttpContent> body(HttpHeaders outgoing) {
+    private Flux<HttpContent> body(HttpHeaders outgoing) {
         return exchange.getRequest()
                 .getBody()
                 .<HttpContent>map(chunk -> new DefaultHttpContent(NettyDataBufferFactory.toByteBuf(chunk)))

@@ -1,5 +1,7 @@
 package dev.countersign.gateway.forward;
 
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
@@ -15,6 +17,7 @@ import io.netty.util.ReferenceCountUtil;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,23 +29,45 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
     private static final long LINGER_SECONDS = 2;
 
     private final Channel channel;
-    private final Runnable onOversizedFrame;
+    private final Transfer transfer;
+    private final Decoder decoder;
+    private final Supplier<Refusal> oversizedFrame;
     private final List<WebSocketFrame> early = new ArrayList<>();
     private @Nullable WebSocketEnd other;
     private @Nullable WebSocketCloseStatus closedWith;
 
-    WebSocketEnd(Channel channel, Runnable onOversizedFrame) {
-        this.channel = channel;
-        this.onOversizedFrame = onOversizedFrame;
+    /** One that leaves closing to us, and tells how much of a frame it has gathered. */
+    static final class Decoder extends WebSocket13FrameDecoder {
+        private Decoder(int frameSize, boolean ofClient) {
+            super(WebSocketDecoderConfig.newBuilder()
+                    .maxFramePayloadLength(frameSize)
+                    .expectMaskedFrames(ofClient)
+                    .closeOnProtocolViolation(false)
+                    .build());
+        }
+
+        private int heldBytes() {
+            return internalBuffer().capacity();
+        }
     }
 
-    /** One that leaves closing to us. */
-    static WebSocket13FrameDecoder decoder(int frameSize, boolean ofClient) {
-        return new WebSocket13FrameDecoder(WebSocketDecoderConfig.newBuilder()
-                .maxFramePayloadLength(frameSize)
-                .expectMaskedFrames(ofClient)
-                .closeOnProtocolViolation(false)
-                .build());
+    WebSocketEnd(Channel channel, Transfer transfer, int frameSize, boolean ofClient) {
+        this.channel = channel;
+        this.transfer = transfer;
+        this.decoder = new Decoder(frameSize, ofClient);
+        this.oversizedFrame = () -> new Refusal(
+                Code.TOO_LARGE,
+                "A WebSocket frame from the " + (ofClient ? "client" : "service")
+                        + " is over countersign.limits.frame-size, " + frameSize + " bytes.");
+    }
+
+    Decoder decoder() {
+        return decoder;
+    }
+
+    /** Of the frame that has come in part. */
+    long heldBytes() {
+        return decoder.heldBytes();
     }
 
     Channel channel() {
@@ -76,6 +101,7 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
             early.add(frame);
         } else {
             other.send(frame);
+            regulate();
         }
     }
 
@@ -93,6 +119,8 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
             other.channel.flush();
         }
         regulate();
+        transfer.movement().moved();
+        transfer.buffers().weigh();
     }
 
     @Override
@@ -113,7 +141,7 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
             return;
         }
         if (closedWith == null && corrupt.closeStatus().equals(WebSocketCloseStatus.MESSAGE_TOO_BIG)) {
-            onOversizedFrame.run();
+            transfer.log(oversizedFrame.get());
         }
         closeBoth(new WebSocketCloseStatus(corrupt.closeStatus().code(), String.valueOf(corrupt.getMessage())));
     }

@@ -1,8 +1,8 @@
 package dev.countersign.gateway.forward;
 
 import dev.countersign.decision.revoke.OpenStreams;
+import dev.countersign.gateway.capacity.Holding;
 import dev.countersign.gateway.upstream.UpstreamClient;
-import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaderNames;
@@ -11,6 +11,7 @@ import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.websocketx.WebSocket13FrameDecoder;
 import io.netty.handler.codec.http.websocketx.WebSocket13FrameEncoder;
+import io.netty.handler.codec.http.websocketx.WebSocketCloseStatus;
 import io.netty.handler.codec.http.websocketx.WebSocketHandshakeException;
 import java.util.List;
 import java.util.Set;
@@ -53,11 +54,8 @@ final class WebSocketRelay {
                 ResponseRelay.receive(request.exchange(), attempt);
                 return Mono.empty();
             }
-            WebSocketEnd service = new WebSocketEnd(attempt.channel(), () -> logOversizedFrame("service"));
-            attempt.switchTo(List.of(
-                    new WebSocket13FrameEncoder(/* maskPayload= */ true),
-                    WebSocketEnd.decoder(frameSize, /* ofClient= */ false),
-                    service));
+            WebSocketEnd service = new WebSocketEnd(attempt.channel(), transfer, frameSize, /* ofClient= */ false);
+            attempt.switchTo(List.of(new WebSocket13FrameEncoder(/* maskPayload= */ true), service.decoder(), service));
             return accept(attempt.head().headers(), service);
         });
     }
@@ -126,20 +124,14 @@ final class WebSocketRelay {
 
     /** The server has done the handshake, and sees no frame after it. */
     private Mono<Void> join(Channel channel, WebSocketEnd service) {
-        WebSocketEnd client = new WebSocketEnd(channel, () -> logOversizedFrame("client"));
+        WebSocketEnd client = new WebSocketEnd(channel, transfer, frameSize, /* ofClient= */ true);
+        transfer.buffers().follow(() -> client.heldBytes() + service.heldBytes() + Holding.unsentIn(service.channel()));
+        transfer.buffers().beforeShedding(() -> client.closeBoth(WebSocketCloseStatus.TRY_AGAIN_LATER));
         transfer.becomeStream().subscribe(reason -> client.closeBoth(OpenStreams.closeStatusFor(reason)));
         channel.pipeline().addBefore(NettyPipeline.ReactiveBridge, null, client);
-        channel.pipeline()
-                .replace(WebSocket13FrameDecoder.class, null, WebSocketEnd.decoder(frameSize, /* ofClient= */ true));
+        channel.pipeline().replace(WebSocket13FrameDecoder.class, null, client.decoder());
         service.passTo(client);
         client.passTo(service);
         return Mono.never();
-    }
-
-    private void logOversizedFrame(String sender) {
-        transfer.log(new Refusal(
-                Code.TOO_LARGE,
-                "A WebSocket frame from the " + sender + " is over countersign.limits.frame-size, " + frameSize
-                        + " bytes."));
     }
 }

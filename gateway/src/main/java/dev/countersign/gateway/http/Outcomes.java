@@ -4,10 +4,12 @@ import dev.countersign.decision.Decision;
 import dev.countersign.decision.login.Redirect;
 import dev.countersign.decision.observe.RefusalLog;
 import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.gateway.capacity.Capacity;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Problem;
 import dev.countersign.tokens.problem.Refusal;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import java.time.Duration;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +20,10 @@ import reactor.core.publisher.Mono;
 import reactor.netty.http.server.HttpServerResponse;
 
 /** Carries a decision out, so that every port refuses, logs and counts alike. */
-public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observers) {
+public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observers, Capacity capacity) {
+    /** For a response that the gateway makes itself. The largest is 1.5 MB. */
+    private static final Duration TIME_TO_READ = Duration.ofMinutes(2);
+
     public Mono<Void> carryOut(ClientExchange exchange, Mono<Decision> deciding, Door door) {
         AtomicReference<@Nullable Decision> latest = new AtomicReference<>();
         Mono<Void> work = deciding.flatMap(decision -> {
@@ -43,7 +48,11 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
             ClientExchange exchange, Function<ServerHttpResponse, Mono<Void>> page, @Nullable String retry) {
         headers.addTo(exchange, null);
         return observed(
-                exchange, Mono.defer(() -> page.apply(exchange.response())), new AtomicReference<>(), null, retry);
+                exchange,
+                inTime(exchange, Mono.defer(() -> page.apply(exchange.response()))),
+                new AtomicReference<>(),
+                null,
+                retry);
     }
 
     private Mono<Void> observed(
@@ -52,7 +61,11 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
             AtomicReference<@Nullable Decision> latest,
             @Nullable Door door,
             @Nullable String retry) {
-        Mono<Void> orRefusal = work.onErrorResume(failure -> {
+        Refusal noRoom = capacity.begin(exchange.channel());
+        if (noRoom != null && Capacity.isSurplus(exchange.channel())) {
+            exchange.nettyResponse().keepAlive(false);
+        }
+        Mono<Void> orRefusal = (noRoom == null ? work : Mono.<Void>error(noRoom)).onErrorResume(failure -> {
             Decision sofar = latest.get();
             if (sofar instanceof Decision.Refused || !exchange.channel().isActive()) {
                 // Writing the refusal failed, or the client is gone: there is no one left to tell.
@@ -66,8 +79,16 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
             latest.set(refused);
             return refuse(exchange, refused, failure, door, retry);
         });
-        return observers.observe(
-                exchange, door == null ? Door.MAIN : door.port(), committed(exchange, orRefusal), latest::get);
+        return observers
+                .observe(exchange, door == null ? Door.MAIN : door.port(), committed(exchange, orRefusal), latest::get)
+                .doFinally(signal -> capacity.end());
+    }
+
+    /** Hangs up on a client that does not take the response. */
+    private static Mono<Void> inTime(ClientExchange exchange, Mono<Void> responding) {
+        return responding.timeout(TIME_TO_READ, Mono.fromRunnable(() -> {
+            var unused = exchange.channel().close();
+        }));
     }
 
     /** For HEAD, Spring drops the body and leaves the response uncommitted. It would go out as 200, a refusal too. */
@@ -124,7 +145,7 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
         if (door != null) {
             door.amend(response, problem);
         }
-        return body;
+        return inTime(exchange, body);
     }
 
     /** Ending the body properly would pass a part of it off as the whole, unless trailers can say that it is not. */

@@ -4,9 +4,6 @@ import io.netty.handler.codec.http.HttpObject;
 
 /** One request that wants a channel, and takes what comes back on it. It is only ever called on its event loop. */
 public interface Call {
-    /** Whether it was given up, and so needs no channel any more. */
-    boolean isOver();
-
     void begin(UpstreamChannel channel);
 
     /** The part is the call's to release. */

@@ -9,9 +9,11 @@ import io.micrometer.core.instrument.Metrics;
 import io.netty.channel.Channel;
 import io.netty.channel.EventLoop;
 import io.netty.util.AsciiString;
+import java.io.EOFException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +38,10 @@ final class ConnectionPool {
     private final Disposable.Composite atEnd = Disposables.composite();
     private final Deque<PooledConnection> withRoom = new ArrayDeque<>();
     private final Set<Call> waiting = new LinkedHashSet<>();
+
+    /** HTTP/2 connections on which the service allows no stream for now. Another would fare no better. */
+    private final Set<PooledConnection> stalled = new HashSet<>();
+
     private int open;
     private int opening;
     private boolean serving;
@@ -77,20 +83,23 @@ final class ConnectionPool {
         atEnd.add(() -> Metrics.globalRegistry.remove(gauge));
     }
 
-    void lend(Call call) {
+    /** Gives what takes the call out of the queue, if it has to wait. */
+    Disposable lend(Call call) {
         PooledConnection connection = waiting.isEmpty() ? next() : null;
         if (connection != null) {
             hand(connection, call);
-            return;
+            return Disposables.disposed();
         }
         waiting.add(call);
+        Disposable.Composite leaving = Disposables.composite(() -> waiting.remove(call));
         if (waiting.size() + open > settings.maxConnections() && settings.pool().getAcquireTimeout() > 0) {
-            limitWait(call, Duration.ofMillis(settings.pool().getAcquireTimeout()));
+            leaving.add(limitWait(call, Duration.ofMillis(settings.pool().getAcquireTimeout())));
         }
         serve();
+        return leaving;
     }
 
-    private void limitWait(Call call, Duration limit) {
+    private Disposable limitWait(Call call, Duration limit) {
         Runnable giveUp = () -> {
             if (waiting.remove(call)) {
                 call.fail(new Refusal(
@@ -98,7 +107,8 @@ final class ConnectionPool {
                         "No connection to the service came free within " + Durations.inWords(limit) + "."));
             }
         };
-        var unused = loop.schedule(giveUp, limit.toMillis(), TimeUnit.MILLISECONDS);
+        Future<?> timer = loop.schedule(giveUp, limit.toMillis(), TimeUnit.MILLISECONDS);
+        return () -> timer.cancel(false);
     }
 
     private @Nullable PooledConnection next() {
@@ -137,6 +147,19 @@ final class ConnectionPool {
 
     /** Its calls or its capacity have changed. */
     void review(PooledConnection connection) {
+        if (!connection.takesNewCalls()) {
+            if (connection.calls > 0) {
+                stalled.remove(connection);
+            }
+            retire(connection);
+            serve();
+            return;
+        }
+        if (connection.capacity() == 0) {
+            stalled.add(connection);
+        } else if (!stalled.isEmpty() && stalled.remove(connection) && connection.calls < connection.capacity()) {
+            handToFirst(connection);
+        }
         if (connection.calls >= connection.capacity()) {
             unlist(connection);
         } else if (!connection.listed) {
@@ -169,6 +192,9 @@ final class ConnectionPool {
     private void sweep() {
         long now = System.nanoTime();
         List.copyOf(withRoom).stream().filter(one -> !isUsable(one, now)).forEach(this::retire);
+        if (waiting.isEmpty()) {
+            List.copyOf(stalled).forEach(this::retire);
+        }
     }
 
     /** Hands connections to those who wait, and opens as many more as they need. */
@@ -183,7 +209,9 @@ final class ConnectionPool {
                 if (connection != null) {
                     waiting.remove(call);
                     hand(connection, call);
-                } else if (opening < (http2 ? 1 : waiting.size()) && open + opening < settings.maxConnections()) {
+                } else if (stalled.isEmpty()
+                        && opening < (http2 ? 1 : waiting.size())
+                        && open + opening < settings.maxConnections()) {
                     connect();
                 } else {
                     return;
@@ -205,14 +233,17 @@ final class ConnectionPool {
     }
 
     private @Nullable Call firstWaiting() {
-        while (!waiting.isEmpty()) {
-            Call call = waiting.iterator().next();
-            if (!call.isOver()) {
-                return call;
-            }
-            waiting.remove(call);
+        return waiting.isEmpty() ? null : waiting.iterator().next();
+    }
+
+    /** Whatever the connection's age: with limits of zero, no connection would ever be used. */
+    private boolean handToFirst(PooledConnection connection) {
+        Call first = firstWaiting();
+        if (first != null) {
+            waiting.remove(first);
+            hand(connection, first);
         }
-        return null;
+        return first != null;
     }
 
     private void connect() {
@@ -227,30 +258,33 @@ final class ConnectionPool {
     private void opened(PooledConnection connection) {
         opening--;
         open++;
-        Call first = connection.capacity() > 0 ? firstWaiting() : null;
-        if (first != null) {
-            // Whatever its age: with limits of zero, no connection would ever be used.
-            waiting.remove(first);
-            hand(connection, first);
-        }
-        var unused = connection.channel.closeFuture().addListener(closed -> {
-            open--;
-            unlist(connection);
-            serve();
-        });
-        if (first == null || (http2 && settings.reusesConnections())) {
+        boolean used = connection.capacity() > 0 && handToFirst(connection);
+        var unused = connection.channel.closeFuture().addListener(closed -> closed(connection));
+        if (!used || (http2 && settings.reusesConnections())) {
             review(connection);
         }
         serve();
     }
 
+    private void closed(PooledConnection connection) {
+        open--;
+        unlist(connection);
+        if (stalled.remove(connection)) {
+            // Or a service that closes such connections at once would be asked for new ones without a pause.
+            failWaiting(waiting.size(), new EOFException("The service hung up without taking a request"));
+        } else {
+            serve();
+        }
+    }
+
     /** Fails those that the connection would have carried. */
     private void failedToOpen(Throwable cause) {
         opening--;
-        waiting.removeIf(Call::isOver);
-        List<Call> failed = waiting.stream()
-                .limit(http2 ? Long.MAX_VALUE : waiting.size() > opening ? 1 : 0)
-                .toList();
+        failWaiting(http2 ? waiting.size() : waiting.size() > opening ? 1 : 0, cause);
+    }
+
+    private void failWaiting(int count, Throwable cause) {
+        List<Call> failed = waiting.stream().limit(count).toList();
         failed.forEach(waiting::remove);
         serve();
         failed.forEach(call -> call.fail(cause));

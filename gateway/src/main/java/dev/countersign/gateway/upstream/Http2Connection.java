@@ -37,6 +37,8 @@ final class Http2Connection extends PooledConnection {
             goingAway |= frame instanceof Http2GoAwayFrame;
             if (frame instanceof Http2SettingsFrame) {
                 greeted.tryEmitValue(Http2Connection.this);
+            }
+            if (frame instanceof Http2SettingsFrame || frame instanceof Http2GoAwayFrame) {
                 pool.review(Http2Connection.this);
             }
             ReferenceCountUtil.release(frame);

@@ -1,5 +1,7 @@
 package dev.countersign.gateway.upstream;
 
+import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.connection.Sockets;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -10,6 +12,9 @@ import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpRequestEncoder;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2GoAwayFrame;
+import io.netty.handler.codec.http2.Http2ResetFrame;
 import io.netty.util.AsciiString;
 import io.netty.util.ReferenceCountUtil;
 import java.io.EOFException;
@@ -50,6 +55,11 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 
     public boolean isHttp2() {
         return reusable == null;
+    }
+
+    /** What waits in it, in either direction. */
+    public long heldBytes() {
+        return Holding.unsentIn(channel) + (isHttp2() ? Sockets.unreadIn(channel) : 0);
     }
 
     /** Writes the head, and does not flush. If that fails, the channel's end tells the call. */
@@ -108,6 +118,17 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
         }
     }
 
+    /** A stream is told of a GOAWAY only if it is one of those that the service will not process. */
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof Http2GoAwayFrame) {
+            exceptionCaught(context, new NotProcessedException("GOAWAY"));
+        } else if (event instanceof Http2ResetFrame reset && reset.errorCode() == Http2Error.REFUSED_STREAM.code()) {
+            exceptionCaught(context, new NotProcessedException("REFUSED_STREAM"));
+        }
+        context.fireUserEventTriggered(event);
+    }
+
     @Override
     public void channelInactive(ChannelHandlerContext context) {
         if (call != null) {
@@ -118,9 +139,11 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
         Call failed = call;
-        release(/* inStep= */ false);
+        call = null;
+        // Before the channel closes and its writes fail, which would end the upload for good.
         if (failed != null) {
             failed.fail(cause);
         }
+        release(/* inStep= */ false);
     }
 }

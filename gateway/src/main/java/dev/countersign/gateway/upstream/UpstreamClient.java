@@ -6,6 +6,7 @@ import dev.countersign.gateway.connection.Sockets;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
+import io.netty.resolver.NoopAddressResolverGroup;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.List;
@@ -16,6 +17,7 @@ import org.springframework.boot.web.server.autoconfigure.ServerProperties;
 import org.springframework.cloud.gateway.config.HttpClientFactory;
 import org.springframework.cloud.gateway.config.HttpClientProperties;
 import org.springframework.cloud.gateway.config.HttpClientSslConfigurer;
+import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
 import reactor.netty.http.HttpProtocol;
@@ -68,8 +70,8 @@ public final class UpstreamClient {
         return Origin.isSecure(url) ? secure : plain;
     }
 
-    /** Finds the call a channel to the URL's origin, or fails it. Call it on the event loop. */
-    public void send(Call call, String url, EventLoop loop) {
+    /** Finds the call a channel to the URL's origin, or fails it. Gives what ends its wait. Use both on the event loop. */
+    public Disposable send(Call call, String url, EventLoop loop) {
         Map<String, ConnectionPool> own = pools.computeIfAbsent(loop, first -> new HashMap<>());
         ConnectionPool pool = own.get(url);
         if (pool == null) {
@@ -77,23 +79,39 @@ public final class UpstreamClient {
             pool = new ConnectionPool(origin, connector(origin, loop), http2, settings, loop, () -> own.remove(url));
             own.put(url, pool);
         }
-        pool.lend(call);
+        return pool.lend(call);
+    }
+
+    /** A bare connection to the URL's origin, by the way that requests take. */
+    public Mono<? extends Connection> connectTo(String url) {
+        Origin origin = Origin.of(url);
+        return reaching(origin, TcpClient.newConnection()).connect();
+    }
+
+    /** A proxy is given the name as it is, since it may be the only one that can resolve it. */
+    private TcpClient reaching(Origin origin, TcpClient client) {
+        TcpClient aimed = client.host(origin.host()).port(origin.port());
+        return goesByProxy(origin)
+                ? aimed.proxy(factory::describeProxy).resolver(NoopAddressResolverGroup.INSTANCE)
+                : aimed.resolver(secure.configuration().defaultAddressResolverGroup());
+    }
+
+    private boolean goesByProxy(Origin origin) {
+        HttpClientConfig model = secure.configuration();
+        return model.hasProxy()
+                && requireNonNull(model.proxyProviderSupplier())
+                        .get()
+                        .shouldProxy(InetSocketAddress.createUnresolved(origin.host(), origin.port()));
     }
 
     private Mono<Channel> connector(Origin origin, EventLoop loop) {
         HttpClientConfig model = secure.configuration();
         TcpClient client = TcpClient.newConnection()
                 .runOn(loop)
-                .host(origin.host())
-                .port(origin.port())
                 .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, settings.keys().getConnectTimeout())
                 .wiretap(settings.keys().isWiretap())
                 .doOnChannelInit((observer, channel, address) -> Sockets.prepare(channel));
-        boolean byProxy = model.hasProxy()
-                && requireNonNull(model.proxyProviderSupplier())
-                        .get()
-                        .shouldProxy(InetSocketAddress.createUnresolved(origin.host(), origin.port()));
-        client = byProxy ? client.proxy(factory::describeProxy) : client.resolver(model.defaultAddressResolverGroup());
+        client = reaching(origin, client);
         return (origin.secure() ? client.secure(requireNonNull(model.sslProvider())) : client)
                 .connect()
                 .map(Connection::channel);

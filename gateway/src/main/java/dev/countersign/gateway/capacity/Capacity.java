@@ -1,0 +1,87 @@
+package dev.countersign.gateway.capacity;
+
+import dev.countersign.decision.settings.Limits;
+import dev.countersign.tokens.problem.Refusal;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.http2.Http2StreamChannel;
+import io.netty.util.AttributeKey;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The bounds that the main port and the check port share. They outlive a reload, which may move them. */
+public final class Capacity {
+    private static final AttributeKey<Boolean> SURPLUS = AttributeKey.valueOf(Capacity.class, "surplus");
+
+    /** How long a connection past the bound stays open, so that its client can ask and be told why. */
+    private static final long SURPLUS_SECONDS = 2;
+
+    final Bound buffers;
+
+    /** For heads, for the gateway's own pages, and for requests that are not decided yet. */
+    final Share unrouted = new Share();
+
+    private final Bound requests;
+    private final Bound connections;
+    private final Map<String, Share> shares = new ConcurrentHashMap<>();
+
+    public Capacity(Supplier<Limits> limits, MeterRegistry meters) {
+        this.buffers = new Bound("buffer-memory", () -> limits.get().bufferMemory(), meters);
+        this.requests = new Bound("requests", () -> limits.get().requests(), meters);
+        this.connections = new Bound("connections", () -> limits.get().connections(), meters);
+    }
+
+    /** Counts a client's connection until it closes. */
+    public void accept(Channel connection) {
+        connections.add(1);
+        var unused = connection.closeFuture().addListener(closed -> connections.add(-1));
+        if (!connections.isFullFor(0)) {
+            return;
+        }
+        connection.attr(SURPLUS).set(true);
+        long seconds = SURPLUS_SECONDS;
+        if (connections.isOverrunFor(0)) {
+            connections.refuse();
+            seconds = 0;
+        }
+        Runnable hangUp = () -> {
+            var unusedToo = connection.close();
+        };
+
+        var unusedTimer = connection.eventLoop().schedule(hangUp, seconds, TimeUnit.SECONDS);
+    }
+
+    /** Whether the connection, or that of this HTTP/2 stream, came when there was no room for it. */
+    public static boolean isSurplus(Channel channel) {
+        return (channel instanceof Http2StreamChannel ? channel.parent() : channel).hasAttr(SURPLUS);
+    }
+
+    /** Counts a request until {@link #end}, also one that is refused. Null if there is room for it. */
+    public @Nullable Refusal begin(Channel channel) {
+        requests.add(1);
+        return isSurplus(channel) ? connections.refuse() : refusalFor(0, 0);
+    }
+
+    public void end() {
+        requests.add(-1);
+    }
+
+    public Share shareOf(String route) {
+        return shares.computeIfAbsent(route, first -> new Share());
+    }
+
+    /** For a request that has begun and is admitted to a route. Null if there is room for it. */
+    public @Nullable Refusal refusalFor(Share route) {
+        return refusalFor(route.requests.get(), route.bytes.get());
+    }
+
+    private @Nullable Refusal refusalFor(long heldRequests, long heldBytes) {
+        if (requests.isFullFor(heldRequests)) {
+            return requests.refuse();
+        }
+        return buffers.isFullFor(heldBytes) ? buffers.refuse() : null;
+    }
+}

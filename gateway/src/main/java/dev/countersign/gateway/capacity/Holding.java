@@ -1,0 +1,165 @@
+package dev.countersign.gateway.capacity;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.countersign.tokens.problem.Refusal;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelConfig;
+import io.netty.util.AttributeKey;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The buffers that are held for one client connection or HTTP/2 stream, counted against {@code limits.buffer-memory}. If
+ * they grow when the bound is overrun, the connection or its request is broken off. It is used on the channel's event loop.
+ */
+public final class Holding {
+    private static final AttributeKey<Holding> KEY = AttributeKey.valueOf(Holding.class, "holding");
+
+    /** Less than this is not counted, so that an ordinary request costs nothing. The other two bounds cover it. */
+    private static final int UNCOUNTED_BYTES = 8 << 10;
+
+    private static final long FIRST_LOOK_MILLIS = 10;
+    private static final long LATER_LOOK_MILLIS = 250;
+
+    private final Capacity capacity;
+    private final Channel channel;
+    private @Nullable Owner owner;
+    private LongSupplier unread = () -> 0;
+    private long kept;
+    private volatile long counted;
+    private boolean shed;
+    private boolean lookDue;
+    private boolean awaitingClose;
+
+    /** The request that the channel is serving, once it has a route. */
+    public interface Owner {
+        Share share();
+
+        /** What it holds beside the client's channel. */
+        long heldBytes();
+
+        /** Lets go of all that it holds. */
+        void shed(Refusal reason);
+    }
+
+    private Holding(Capacity capacity, Channel channel) {
+        this.capacity = capacity;
+        this.channel = channel;
+    }
+
+    public static Holding addTo(Channel channel, Capacity capacity) {
+        Holding holding = new Holding(capacity, channel);
+        channel.attr(KEY).set(holding);
+        return holding;
+    }
+
+    public static Holding of(Channel channel) {
+        return requireNonNull(channel.attr(KEY).get(), "The connection has no guards");
+    }
+
+    /** The bytes that were written to a channel and that its peer has not taken yet. */
+    public static long unsentIn(Channel channel) {
+        if (!channel.isOpen()) {
+            return 0;
+        }
+        ChannelConfig config = channel.config();
+        return channel.isWritable()
+                ? Math.max(0, config.getWriteBufferHighWaterMark() - channel.bytesBeforeUnwritable())
+                : config.getWriteBufferLowWaterMark() + channel.bytesBeforeWritable();
+    }
+
+    /** For an HTTP/2 connection, whose codec holds up to a window of each stream's body until the request reads it. */
+    public void include(LongSupplier unreadBytes) {
+        unread = unreadBytes;
+    }
+
+    public void handTo(Owner next) {
+        changeOwner(next);
+    }
+
+    /** Does nothing if the connection's next request has taken over. */
+    @SuppressWarnings("ReferenceEquality")
+    public void takeFrom(Owner earlier) {
+        if (owner == earlier) {
+            changeOwner(null);
+            weigh();
+        }
+    }
+
+    private void changeOwner(@Nullable Owner next) {
+        long held = counted;
+        count(0);
+        shed = false;
+        owner = next;
+        count(held);
+    }
+
+    /** For bytes that are held until a call with the negative number, or until the channel closes. */
+    public void add(long bytes) {
+        kept += bytes;
+        weigh();
+    }
+
+    /** Call it after anything may have grown. It finds out by itself when buffers have drained. */
+    public void weigh() {
+        Owner current = owner;
+        long draining = unsentIn(channel) + unread.getAsLong() + (current == null ? 0 : current.heldBytes());
+        long held = channel.isOpen() && !shed && kept + draining >= UNCOUNTED_BYTES ? kept + draining : 0;
+        boolean grown = held > counted;
+        count(held);
+        if (held > 0 && draining > 0) {
+            lookAgainIn(grown ? FIRST_LOOK_MILLIS : LATER_LOOK_MILLIS);
+        }
+        if (grown && !awaitingClose) {
+            awaitingClose = true;
+            var unused = channel.closeFuture().addListener(closed -> count(0));
+        }
+        if (grown && capacity.buffers.isOverrunFor(share().bytes.get())) {
+            shed();
+        }
+    }
+
+    /** Whether it is one of those for whose sake its route's new requests are refused. Any thread may ask. */
+    public boolean isInTheWayOf(Share route) {
+        return counted > 0 && capacity.buffers.isFullFor(route.bytes.get());
+    }
+
+    /** It counts as empty at once, or others would be shed too for memory that is about to come free. */
+    public void shed() {
+        shed = true;
+        count(0);
+        Refusal reason = capacity.buffers.refuse();
+        if (owner != null) {
+            owner.shed(reason);
+        } else {
+            var unused = channel.close();
+        }
+    }
+
+    private Share share() {
+        return owner == null ? capacity.unrouted : owner.share();
+    }
+
+    private void count(long held) {
+        long change = held - counted;
+        if (change != 0) {
+            counted = held;
+            capacity.buffers.add(change);
+            share().bytes.addAndGet(change);
+        }
+    }
+
+    /** Netty has no event for a queue that drains while its channel stays writable. */
+    private void lookAgainIn(long millis) {
+        if (!lookDue) {
+            lookDue = true;
+            Runnable look = () -> {
+                lookDue = false;
+                weigh();
+            };
+            var unused = channel.eventLoop().schedule(look, millis, TimeUnit.MILLISECONDS);
+        }
+    }
+}
