@@ -167,7 +167,7 @@
             <java>
               <includes>
                 <include>src/*/java/**/*.java</include>
-                <include>test-support/java/**/*.java</include>
+                <include>test-support/**/*.java</include>
               </includes>
               <palantirJavaFormat>
                 <version>${palantir-format.version}</version>

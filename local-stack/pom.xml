@@ -122,6 +122,20 @@
   <build>
     <finalName>countersign-local-stack</finalName>
     <plugins>
+      <!-- Of the shared test code, only the detectors. -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <configuration>
+              <sources combine.self="override">
+                <source>../test-support/detectors</source>
+              </sources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- A plain jar with its libraries beside it, so that benchmarks can put it on their class path. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

@@ -9,6 +9,7 @@ import ch.qos.logback.core.AppenderBase;
 import dev.countersign.gateway.check.CheckServer;
 import dev.countersign.testing.Countersigned;
 import dev.countersign.testing.Request;
+import dev.countersign.testing.Response;
 import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Server;
 import dev.countersign.tokens.Json;
@@ -116,8 +117,11 @@ final class Gateway implements AutoCloseable {
 
     /** The sum of the Prometheus series with this name and these labels. */
     double metric(String name, String... labels) {
-        return management("/actuator/prometheus")
-                .send()
+        return sumOf(management("/actuator/prometheus").send(), name, labels);
+    }
+
+    static double sumOf(Response prometheus, String name, String... labels) {
+        return prometheus
                 .body()
                 .lines()
                 .filter(line -> line.startsWith(name + "{") || line.startsWith(name + " "))

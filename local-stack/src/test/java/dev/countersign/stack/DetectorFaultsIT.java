@@ -3,6 +3,7 @@ package dev.countersign.stack;
 import static dev.countersign.stack.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.DetectorAgent;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;

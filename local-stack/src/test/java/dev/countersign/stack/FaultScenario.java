@@ -2,6 +2,7 @@ package dev.countersign.stack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.DetectorAgent;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

@@ -1,4 +1,4 @@
-package dev.countersign.stack;
+package dev.countersign.testing;
 
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -18,14 +18,14 @@ import java.util.concurrent.locks.ReentrantLock;
 import reactor.blockhound.BlockHound;
 
 /**
- * A Java agent that puts BlockHound into a packaged jar and takes orders from {@link Detectors} through a file. It
+ * A Java agent that puts BlockHound into a packaged jar and takes orders from a {@link Detector} through a file. It
  * reaches Netty by reflection, because Netty may live in the jar's own class loader.
  */
 public final class DetectorAgent {
-    static final String BLOCKED = "BLOCKED: ";
-    static final String REPORT = "report";
-    static final String BLOCK = "block";
-    static final String LEAK = "leak";
+    public static final String BLOCKED = "BLOCKED: ";
+    public static final String REPORT = "report";
+    public static final String BLOCK = "block";
+    public static final String LEAK = "leak";
 
     private final Queue<Throwable> blockingCalls = new ConcurrentLinkedQueue<>();
     private final List<Object> releasedBuffers = new ArrayList<>();
