@@ -9,16 +9,24 @@ import dev.countersign.testing.Response;
 import dev.countersign.testing.Server;
 import dev.countersign.testing.Token;
 import dev.countersign.testing.WebSocketClient;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
 
 /** The manual's blocks in real proxies. */
@@ -29,35 +37,57 @@ class RealProxiesTest {
 
     private static final Server service = doors.table.service;
 
-    @AutoClose
-    static final RealProxy nginx =
-            new RealProxy("nginx", doors.gateway.port(), doors.gateway.checkPort(), service.port());
+    static final List<String> ALL = List.of("nginx", "caddy", "new-caddy", "traefik");
 
-    @AutoClose
-    static final RealProxy caddy =
-            new RealProxy("caddy", doors.gateway.port(), doors.gateway.checkPort(), service.port());
+    /** Traefik cannot copy the gateway's headers into a service's response. */
+    static final List<String> COPYING_HEADERS = List.of("nginx", "caddy", "new-caddy");
+
+    private static final Map<String, RealProxy> proxies = new HashMap<>();
+
+    @BeforeAll
+    static void start() {
+        ALL.forEach(name -> proxies.put(
+                name, new RealProxy(name, doors.gateway.port(), doors.gateway.checkPort(), service.port())));
+    }
+
+    @AfterAll
+    static void stop() throws InterruptedException {
+        for (RealProxy proxy : proxies.values()) {
+            proxy.close();
+        }
+    }
 
     static Stream<Arguments> rows() {
-        // Caddy admits these too, but cannot take the token out of the query.
+        // The others admit these too, but cannot take the token out of the query.
         Predicate<Row> tokenInQuery =
                 row -> row.target().contains("token=") && row.decision().contains(" for ");
-        return Stream.concat(
-                doors.rows().stream().map(row -> Arguments.of(nginx, row)),
-                doors.rows().stream().filter(tokenInQuery.negate()).map(row -> Arguments.of(caddy, row)));
+        return ALL.stream()
+                .flatMap(name -> doors.rows().stream()
+                        .filter(row -> name.equals("nginx") || !tokenInQuery.test(row))
+                        .map(row -> Arguments.of(proxies.get(name), row)));
     }
 
     @ParameterizedTest(autoCloseArguments = false)
     @MethodSource("rows")
     void theTableOfDecisions(RealProxy proxy, Row row) {
-        doors.table.assertForwardedRightly(row, proxy.port, doors.publicKeys);
+        if (proxy.toString().equals("traefik")
+                && row.decision().startsWith("400 ")
+                && row.target().matches("(?i).*(\\.\\.|%2e|//).*")) {
+            // It resolves dot segments and doubled slashes, and then checks and forwards the same plain path.
+            service.seen.clear();
+            assertThat(row.to(proxy.port).send().status()).isIn(400, 401);
+            assertThat(service.seen).isEmpty();
+        } else {
+            doors.table.assertForwardedRightly(row, proxy.port, doors.publicKeys);
+        }
     }
 
     private static Request request(String proxy, String method, String target) {
-        return new Request((proxy.equals("nginx") ? nginx : caddy).port, method, target);
+        return new Request(proxies.get(proxy).port, method, target);
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @FieldSource("ALL")
     void theRequestArrivesAsItWasSentButForItsToken(String proxy) {
         String token = doors.table.acme.token().text();
 
@@ -71,7 +101,10 @@ class RealProxiesTest {
         assertThat(service.last().target()).isEqualTo("/browser/caf%C3%A9%20x%3F?a=%20b+c&d=%26");
         assertThat(service.last().body()).hasSize(200_000);
         assertThat(service.last().header("Cookie")).isEqualTo("theme=dark");
-        assertThat(service.last().header("X-Request-Id")).isNotNull().isEqualTo(response.header("X-Request-Id"));
+        assertThat(service.last().header("X-Request-Id")).isNotNull();
+        if (COPYING_HEADERS.contains(proxy)) {
+            assertThat(response.header("X-Request-Id")).isEqualTo(service.last().header("X-Request-Id"));
+        }
         assertThat(response.toString()).as("what the client got").doesNotContain("eyJ");
 
         request("nginx", "GET", "/browser/%7Ea?a=%20&token=" + token + "&b")
@@ -80,8 +113,9 @@ class RealProxiesTest {
         assertThat(service.last().target()).isEqualTo("/browser/%7Ea?a=%20&b");
 
         request(proxy, "GET", "/public/%7Ea%20b?x=%2F&y").send().assertStatus(200);
-        assertThat(service.last().target()).isEqualTo("/public/%7Ea%20b?x=%2F&y");
-        assertThat(service.last().header("Cookie")).isNull();
+        assertThat(service.last().target())
+                .isEqualTo("/public/" + (proxy.equals("traefik") ? "~" : "%7E") + "a%20b?x=%2F&y");
+        assertThat(service.last().header("Cookie")).isIn(null, proxy.equals("traefik") ? "" : null);
 
         request(proxy, "GET", "/public/a")
                 .header("Cookie", "big=" + "x".repeat(6000))
@@ -91,7 +125,7 @@ class RealProxiesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @FieldSource("COPYING_HEADERS")
     void corsIsTheGatewaysOnPreflightsResponsesAndRefusals(String proxy) {
         service.on(
                 "/public/lax",
@@ -131,7 +165,7 @@ class RealProxiesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @FieldSource("ALL")
     void aRateLimitIsA429AndAChallengeComesOnce(String proxy) {
         Token token = doors.table.acme.token().with("sub", proxy);
 
@@ -144,10 +178,10 @@ class RealProxiesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @FieldSource("ALL")
     void aProofNamesTheProxysOwnPortAndWorksOnce(String proxy) {
         String token = ClientKey.OWNER.bind(doors.table.partner.token()).text();
-        String url = "http://127.0.0.1:" + (proxy.equals("nginx") ? nginx : caddy).port + "/orders";
+        String url = "http://127.0.0.1:" + proxies.get(proxy).port + "/orders";
         Token proof = ClientKey.OWNER.proof("POST", url, token);
 
         request(proxy, "POST", "/orders").dpop(token, proof).body("a").send().assertStatus(200);
@@ -159,7 +193,7 @@ class RealProxiesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @FieldSource("ALL")
     void aResourcesChallengeLeadsToItsMetadataAndALogoutReachesTheMainPort(String proxy) {
         String metadata = "/.well-known/oauth-protected-resource/mcp";
         Token unscoped = doors.table
@@ -179,7 +213,7 @@ class RealProxiesTest {
         assertThat(published.header("Access-Control-Allow-Origin")).isEqualTo("*");
 
         Request.logout(
-                        (proxy.equals("nginx") ? nginx : caddy).port,
+                        proxies.get(proxy).port,
                         "partner",
                         doors.table.partner.logoutToken().with("sid", proxy))
                 .send()
@@ -188,7 +222,7 @@ class RealProxiesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @FieldSource("ALL")
     void aServicesOwnRefusalPassesUnchanged(String proxy) {
         service.on("/public/mine", (in, out) -> out.status(403).sendString(Mono.just("not yours")));
 
@@ -200,7 +234,7 @@ class RealProxiesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @FieldSource("ALL")
     void aClientCannotMakeTheProxyAskAboutAnotherRequest(String proxy) {
         service.seen.clear();
 
@@ -217,19 +251,19 @@ class RealProxiesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @FieldSource("ALL")
     void aWebSocketOpensWithTheInternalToken(String proxy) throws InterruptedException {
         service.on("/orders/live", Server::echo);
 
-        try (WebSocketClient client = new WebSocketClient(
-                (proxy.equals("nginx") ? nginx : caddy).port, "/orders/live", doors.table.acme.token())) {
+        try (WebSocketClient client =
+                new WebSocketClient(proxies.get(proxy).port, "/orders/live", doors.table.acme.token())) {
             assertThat(client.echo("hello")).isEqualTo("text hello");
         }
         assertThat(doors.gateway.tokenOf(service.last()).claims()).containsEntry("aud", "order-service");
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @FieldSource("ALL")
     void whatARouteLetsThroughArrives(String proxy) {
         request(proxy, "GET", "/hooks")
                 .header("Authorization", "Basic YTpi")
@@ -250,7 +284,7 @@ class RealProxiesTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"nginx, 500", "caddy, 502"})
+    @CsvSource({"nginx, 500", "caddy, 502", "traefik, 500"})
     void withTheCheckPortDownNothingIsForwarded(String name, int status) throws InterruptedException {
         Server down = new Server();
         down.close();
@@ -260,5 +294,73 @@ class RealProxiesTest {
             new Request(proxy.port, "GET", "/public/a").send().assertStatus(status);
         }
         assertThat(service.seen).isEmpty();
+    }
+
+    @ParameterizedTest
+    @FieldSource("ALL")
+    void noSpellingOfAHeaderThatChangesTheRequestReachesTheService(String proxy) {
+        for (String name : List.of(
+                "X-HTTP-Method-Override",
+                "X-HTTP-Method",
+                "X-Method-Override",
+                "X-Method",
+                "X-Original-URL",
+                "X-Original-URI",
+                "X-Rewrite-URL",
+                "x-rewrite-uri")) {
+            request(proxy, "GET", "/public/a").header(name, "forged").send().assertStatus(200);
+            for (String spelling : List.of(name.replace('-', '_'), name.replaceFirst("-", "_"))) {
+                // nginx drops a name with an underscore by itself.
+                request(proxy, "GET", "/public/a")
+                        .header(spelling, "forged")
+                        .send()
+                        .assertStatus(proxy.equals("nginx") ? 200 : 400);
+            }
+        }
+        assertThat(service.seen.toString()).doesNotContain("forged");
+    }
+
+    @ParameterizedTest
+    @FieldSource("ALL")
+    void behindALoadBalancerEachClientCountsByItselfAndCannotDescribeAnotherRequest(String name)
+            throws IOException, InterruptedException {
+        try (Gateway gateway = new Gateway("""
+                        countersign:
+                          secrets: ${secret}
+                          check.port: 0
+                          trusted-proxies: ${balancer}
+                          issuers.acme: {issuer: acme, audiences: api, secret: "${secret}"}
+                          routes:
+                            limited: {path: /limited, access: public, rate-limit: {requests: 1, per: 1h}}
+                            open: {path: /open, access: public}
+                            posts: {path: /closed, methods: POST, access: public}
+                            elsewhere: {path: /closed, predicates: Host=open.example, access: public}
+                            closed: {path: /closed}
+                        """, Map.of("balancer", RealProxy.BALANCER));
+                RealProxy proxy = new RealProxy(name, gateway.port(), gateway.checkPort(), service.port())) {
+            List<Integer> statuses = new ArrayList<>();
+            for (String client : List.of("192.0.2.1", "192.0.2.2", "192.0.2.3, 192.0.2.1")) {
+                statuses.add(statusFrom(RealProxy.BALANCER, proxy, "/limited", "X-Forwarded-For: " + client));
+            }
+            for (String claimed : List.of("192.0.2.4", "192.0.2.5")) {
+                statuses.add(statusFrom("127.0.0.3", proxy, "/limited", "X-Forwarded-For: " + claimed));
+            }
+            assertThat(statuses).containsExactly(200, 200, 429, 200, 429);
+
+            for (String header :
+                    List.of("X-Forwarded-Uri: /open", "X-Forwarded-Method: POST", "X-Forwarded-Host: open.example")) {
+                assertThat(statusFrom(RealProxy.BALANCER, proxy, "/closed", header))
+                        .as(header)
+                        .isEqualTo(401);
+            }
+        }
+    }
+
+    private static int statusFrom(String ipAddress, RealProxy proxy, String target, String header) throws IOException {
+        try (Socket socket =
+                new Socket(InetAddress.getLoopbackAddress(), proxy.port, InetAddress.getByName(ipAddress), 0)) {
+            RawService.write("GET " + target + " HTTP/1.1\r\nHost: a\r\n" + header + "\r\n\r\n", socket);
+            return Integer.parseInt(RawService.readUntil("\r\n", socket).substring(9, 12));
+        }
     }
 }

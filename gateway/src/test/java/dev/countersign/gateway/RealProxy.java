@@ -5,69 +5,101 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.countersign.testing.Manual;
+import dev.countersign.testing.Request;
 import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Wire;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 
-/** Debian's nginx or Caddy on loopback, running its block from the manual with nothing changed but the ports. */
+/** A real proxy on loopback, running its block from the manual with nothing changed but the ports. */
 final class RealProxy implements AutoCloseable {
+    /** The IP address of a load balancer in front of it. */
+    static final String BALANCER = "127.0.0.2";
+
+    /** Where .ci/install-tools puts what Debian lacks. */
+    private static final Path CONDA_FORGE = Path.of(System.getProperty("user.home"), ".cache/countersign/tools/bin");
+
     final int port = Wire.freePort();
     private final String name;
+    private final Map<String, String> ports;
     private final Process process;
 
+    /** @param name {@code nginx} or {@code caddy} for Debian's, {@code new-caddy} or {@code traefik} */
     RealProxy(String name, int mainPort, int checkPort, int servicePort) {
         this.name = name;
+        this.ports = Map.of(
+                ":8080",
+                ":" + mainPort,
+                ":8090",
+                ":" + checkPort,
+                ":9000",
+                ":" + servicePort,
+                ":8000",
+                ":" + port,
+                "listen 8000",
+                "listen 127.0.0.1:" + port);
+        Path log = Scratch.file("log", "");
+        ProcessBuilder builder = new ProcessBuilder(command());
+        builder.environment()
+                .putAll(Map.of("XDG_CONFIG_HOME", "" + log.getParent(), "XDG_DATA_HOME", "" + log.getParent()));
         try {
-
-            String block = Pattern.compile(":8080|:8090|:9000|:8000|listen 8000")
-                    .matcher(Manual.blocks("check-port.md", name.equals("nginx") ? "nginx" : "caddyfile")
-                            .get(0))
-                    .replaceAll(found -> switch (found.group()) {
-                        case ":8080" -> ":" + mainPort;
-                        case ":8090" -> ":" + checkPort;
-                        case ":9000" -> ":" + servicePort;
-                        case ":8000" -> ":" + port;
-                        default -> "listen 127.0.0.1:" + port;
-                    });
-            Path config = Scratch.file("config", name.equals("nginx") ? inNginx(block) : inCaddy(block));
-            Path folder = config.getParent();
-            ProcessBuilder builder = name.equals("nginx")
-                    ? new ProcessBuilder("/usr/sbin/nginx", "-p", folder + "/", "-c", "" + config, "-e", "stderr")
-                    : new ProcessBuilder("caddy", "run", "--adapter", "caddyfile", "--config", "" + config);
-            builder.environment().putAll(Map.of("XDG_CONFIG_HOME", "" + folder, "XDG_DATA_HOME", "" + folder));
-            Path log = folder.resolve("log");
             process = builder.redirectErrorStream(true)
                     .redirectOutput(log.toFile())
                     .start();
-            eventually(() -> {
-                if (!process.isAlive()) {
-                    throw new IllegalStateException(Files.readString(log));
-                }
-                assertThat(catchThrowable(() -> new Wire(port).close())).isNull();
-            });
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }
+        eventually(() -> {
+            if (!process.isAlive()) {
+                throw new IllegalStateException(Files.readString(log));
+            }
+            // Traefik listens before it has read its routes.
+            assertThat(catchThrowable(() -> assertThat(new Request(port, "GET", "/_countersign/session")
+                                    .send()
+                                    .body())
+                            .doesNotContain("404 page not found")))
+                    .isNull();
+        });
     }
 
-    private static String inNginx(String block) {
-        return """
-                daemon off; master_process off; pid nginx.pid; events {}
-                http {
-                    access_log off; include /etc/nginx/mime.types;
-                    client_body_temp_path body; proxy_temp_path proxy;
-                    fastcgi_temp_path fastcgi; uwsgi_temp_path uwsgi; scgi_temp_path scgi;
-                %s}
-                """.formatted(block);
+    private List<String> command() {
+        if (name.equals("nginx")) {
+            Path config = Scratch.file("config", Nginx.around(block("nginx", "server {")));
+            return List.of("/usr/sbin/nginx", "-p", config.getParent() + "/", "-c", "" + config, "-e", "stderr");
+        }
+        if (name.equals("traefik")) {
+            return List.of(
+                    "" + CONDA_FORGE.resolve("traefik"),
+                    "--global.checkNewVersion=false",
+                    "--global.sendAnonymousUsage=false",
+                    "--entryPoints.web.address=127.0.0.1:" + port,
+                    "--entryPoints.web.forwardedHeaders.trustedIPs=" + BALANCER,
+                    "--providers.file.filename=" + Scratch.file("dynamic.yml", block("yaml", "forwardAuth")));
+        }
+        Path config =
+                Scratch.file("config", "{\n\tadmin off\n\tdefault_bind 127.0.0.1\n}\n" + block("caddyfile", "route {"));
+        return List.of(
+                name.equals("caddy") ? "caddy" : "" + CONDA_FORGE.resolve("caddy"),
+                "run",
+                "--adapter",
+                "caddyfile",
+                "--config",
+                "" + config);
     }
 
-    private static String inCaddy(String block) {
-        return "{\n\tadmin off\n\tdefault_bind 127.0.0.1\n}\n" + block;
+    private String block(String language, String containing) {
+        String block = Manual.blocks("check-port.md", language).stream()
+                .filter(text -> text.contains(containing))
+                .findFirst()
+                .orElseThrow();
+        return Pattern.compile(String.join("|", ports.keySet()))
+                .matcher(block)
+                .replaceAll(found -> ports.get(found.group()));
     }
 
     @Override

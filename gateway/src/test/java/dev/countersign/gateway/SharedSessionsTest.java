@@ -167,7 +167,7 @@ class SharedSessionsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"nginx", "caddy"})
+    @ValueSource(strings = {"nginx", "caddy", "traefik"})
     void itAllWorksBehindTheManualsProxy(String name) throws InterruptedException {
         try (RealProxy proxy = new RealProxy(name, site.gateway.port(), other.checkPort(), site.service.port())) {
             Browser browser = new Browser(proxy.port);

@@ -3,6 +3,7 @@ package dev.countersign.gateway.check;
 import dev.countersign.decision.Decider;
 import dev.countersign.decision.Snapshot;
 import dev.countersign.decision.Snapshots;
+import dev.countersign.decision.credential.Removals;
 import dev.countersign.decision.request.Request;
 import dev.countersign.decision.settings.Settings;
 import dev.countersign.gateway.connection.HeadFault;
@@ -12,6 +13,7 @@ import dev.countersign.gateway.http.Outcomes;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpResponse;
@@ -41,6 +43,18 @@ public record CheckHandler(Snapshots snapshots, Outcomes outcomes) implements Ht
         if (protocol == null) {
             throw new Refusal(Code.NOT_FOUND, "The check port has only /nginx, /forward-auth and /envoy/**.");
         }
+        if (protocol != Protocol.ENVOY) {
+            refuseUnlistedOverrides(check.getHeaders());
+        }
         return protocol.read(check, settings.trustedProxies());
+    }
+
+    /** Only Envoy can be told to remove a header. Other proxies remove those that they list, and no list has every spelling. */
+    private static void refuseUnlistedOverrides(HttpHeaders headers) {
+        for (String name : headers.headerNames()) {
+            if (name.indexOf('_') >= 0 && Removals.isOverride(name)) {
+                throw Refusal.invalid(name, "must not be sent: a service could take it for another method or path");
+            }
+        }
     }
 }
