@@ -38,9 +38,10 @@ public final class Redis implements AutoCloseable {
                 "sentinel failover-timeout main 3000");
     }
 
-    /** The URI by which a gateway asks this Sentinel. */
+    /** The URI by which a gateway asks this Sentinel, after one that is down. */
     public String sentinelUri() {
-        return "redis-sentinel://:%s@127.0.0.1:%d?sentinelPassword=%1$s#main".formatted(PASSWORD, port);
+        return "redis-sentinel://default:%s@127.0.0.1:1,127.0.0.1:%d?sentinelPassword=%1$s#main"
+                .formatted(PASSWORD, port);
     }
 
     /** What {@code SAVE} writes, and a start reads. */

@@ -38,7 +38,7 @@ public final class LogoutJournal implements AutoCloseable {
     /** After an outage, the time in which the gateways that ran through it write what Redis has lost. */
     private static final long REPAIR_NANOS = TimeUnit.SECONDS.toNanos(2);
 
-    private final String subject;
+    private final String owner;
     private final String journal;
     private final Logouts logouts;
     private final SharedState state;
@@ -53,16 +53,16 @@ public final class LogoutJournal implements AutoCloseable {
     private long entriesRead;
     private long repairSeenAt;
 
-    /** @param subject whose logouts they are, for the log */
+    /** @param owner whose logouts they are, for the log */
     public LogoutJournal(
-            String subject,
+            String owner,
             String journal,
             Logouts logouts,
             SharedState state,
             @Nullable Duration maxSilence,
             Runnable onLogout,
             Clock clock) {
-        this.subject = subject;
+        this.owner = owner;
         this.journal = journal;
         this.logouts = logouts;
         this.state = state;
@@ -174,7 +174,7 @@ public final class LogoutJournal implements AutoCloseable {
             return;
         }
         if (!contact.isLive()) {
-            log.info("Following the logouts of {} in Redis", subject);
+            log.info("Following the logouts of {} in Redis", owner);
         }
         contact.caughtUp();
     }
@@ -183,7 +183,7 @@ public final class LogoutJournal implements AutoCloseable {
         end = null;
         String why = NestedExceptionUtils.getMostSpecificCause(failure).toString();
         if (contact.failure() == null) {
-            log.warn("No logouts of {} from Redis: {}. Trying on.", subject, why);
+            log.warn("No logouts of {} from Redis: {}. Trying on.", owner, why);
         }
         contact.lost(why);
     }

@@ -1,5 +1,4 @@
 package dev.countersign.decision.state;
-import reactor.netty.Connection;
 
 import static java.util.Objects.requireNonNullElse;
 

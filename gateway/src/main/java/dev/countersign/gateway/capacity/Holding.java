@@ -99,7 +99,9 @@ public final class Holding {
     /** For bytes that are held until a call with the negative number, or until the channel closes. */
     public void add(long bytes) {
         kept += bytes;
-        weigh();
+        if (counted > 0 || kept >= UNCOUNTED_BYTES) {
+            weigh();
+        }
     }
 
     /** Call it after anything may have grown. It finds out by itself when buffers have drained. */

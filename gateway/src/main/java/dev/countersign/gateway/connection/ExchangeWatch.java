@@ -104,9 +104,8 @@ final class ExchangeWatch extends ChannelDuplexHandler {
             context.pipeline().remove(this);
         } else if (last) {
             progress.release();
-        } else {
-            holding.weigh();
         }
+        holding.weigh();
     }
 
     @Override

@@ -187,7 +187,6 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
         }
         pipelining.enter(standIn);
         // It has no end, so that the connection lingers while the client sends the rest.
-
         context.fireChannelRead(standIn).fireChannelReadComplete();
     }
 

@@ -60,8 +60,12 @@ final class Http2HeadTimer extends ChannelInboundHandlerAdapter {
         if (deadline == null && (inHeaders || prefaceSeen < PREFACE.length || awaitsFrameType())) {
             deadline = context.executor().schedule(() -> giveUp(context), timeout.toMillis(), TimeUnit.MILLISECONDS);
         }
-        Holding.of(context.channel()).add(unfinishedHeaderBytes - counted);
+        Holding holding = Holding.of(context.channel());
+        holding.add(unfinishedHeaderBytes - counted);
         counted = unfinishedHeaderBytes;
+        // The read may also have brought data that no stream reads yet, or pings whose responses the client does not
+        // take.
+        holding.weigh();
     }
 
     private boolean awaitsFrameType() {

@@ -17,6 +17,8 @@ import reactor.core.publisher.Sinks;
 public final class Progress {
     static final AttributeKey<Progress> CURRENT = AttributeKey.valueOf(Progress.class, "current");
 
+    private static final Runnable NOTHING = () -> {};
+
     volatile boolean requestEnded;
     volatile boolean responseBegun;
     volatile boolean responseEnded;
@@ -25,7 +27,7 @@ public final class Progress {
     private volatile boolean stream;
     private final Sinks.@Nullable Empty<Void> breakage;
 
-    volatile Runnable onWritabilityChange = () -> {};
+    volatile Runnable onWritabilityChange = NOTHING;
     private final Holding holding;
     private long headBytes;
     private long bodyBytes;
@@ -100,7 +102,9 @@ public final class Progress {
         holding.add(-released);
     }
 
+    /** The response has ended, and an idle connection must not keep its request in memory. */
     void release() {
+        onWritabilityChange = NOTHING;
         bodyBytes += headBytes;
         headBytes = 0;
         passBodyOn();

@@ -2,6 +2,7 @@ package dev.countersign.gateway.http;
 
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Snapshots;
+import dev.countersign.gateway.capacity.Capacity;
 import dev.countersign.gateway.telemetry.AccessLogEntry;
 import dev.countersign.gateway.telemetry.RequestSpan;
 import dev.countersign.gateway.telemetry.Served;
@@ -14,8 +15,13 @@ import reactor.core.publisher.Mono;
 /** Tells the metrics, and the access log and the tracer if they are on, of each request. */
 public record Observers(RequestMeters meters, Snapshots snapshots, Tracing tracing) {
 
-    /** Call it before the work has read or written anything. The decision is asked for when the work is over. */
-    Mono<Void> observe(ClientExchange exchange, String port, Mono<Void> work, Supplier<@Nullable Decision> decided) {
+    /** Call it before the work has read or written anything. When the work is over, it asks for the decision and gives the request's room back. */
+    Mono<Void> observe(
+            ClientExchange exchange,
+            String port,
+            Mono<Void> work,
+            Supplier<@Nullable Decision> decided,
+            Capacity capacity) {
         AccessLogEntry entry = snapshots.current().settings().accessLog()
                 ? new AccessLogEntry(
                         exchange.channel(),
@@ -24,6 +30,7 @@ public record Observers(RequestMeters meters, Snapshots snapshots, Tracing traci
                 : null;
         RequestSpan span = tracing.begin(exchange.request());
         return (span == null ? work : span.around(work)).doFinally(signal -> {
+            capacity.end();
             Decision decision = decided.get();
             meters.record(exchange, decision);
             if (entry != null) {

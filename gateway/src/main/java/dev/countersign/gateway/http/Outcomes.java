@@ -79,9 +79,12 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
             latest.set(refused);
             return refuse(exchange, refused, failure, door, retry);
         });
-        return observers
-                .observe(exchange, door == null ? Door.MAIN : door.port(), committed(exchange, orRefusal), latest::get)
-                .doFinally(signal -> capacity.end());
+        return observers.observe(
+                exchange,
+                door == null ? Door.MAIN : door.port(),
+                committed(exchange, orRefusal),
+                latest::get,
+                capacity);
     }
 
     /** Hangs up on a client that does not take the response. */
