@@ -11,6 +11,7 @@ enum Scenario {
     ROUTES,
     TLS,
     STARTER,
+    STALLED,
     FRESH,
     FLOOD,
     MILLION,
@@ -21,6 +22,7 @@ enum Scenario {
     SESSIONS,
     LOGOUT,
     STARTUP,
+    RELOAD,
     STREAMS,
     STACK,
     BOOKS,
@@ -47,6 +49,8 @@ enum Scenario {
             case SESSIONS -> Sessions.run(lab);
             case LOGOUT -> Logouts.run(lab);
             case STARTUP -> Startup.run(lab);
+            case RELOAD -> Reloads.run(lab);
+            case STALLED -> StalledClients.run(lab);
             case STREAMS -> IdleStreams.run(lab);
             case STACK -> WholeStack.run(lab.method);
             case BOOKS -> LargeLibrary.run(lab);

@@ -3,6 +3,7 @@ package dev.countersign.benchmarks;
 import static java.util.Objects.requireNonNull;
 
 import dev.countersign.tokens.Json;
+import io.netty.channel.ChannelOption;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.net.URI;
 import java.time.Duration;
@@ -16,7 +17,7 @@ import reactor.core.publisher.Sinks;
 import reactor.netty.DisposableServer;
 import reactor.netty.http.server.HttpServer;
 
-/** Serves what a gateway needs besides its upstream: keys, a revocation feed, logins, and event streams that stay silent. */
+/** Serves what a gateway needs besides its upstream: keys, a revocation feed, logins, silent event streams and an endless body. */
 final class StandIn implements AutoCloseable {
     private final Sinks.One<String> lastEvent = Sinks.one();
     private final DisposableServer server;
@@ -25,6 +26,8 @@ final class StandIn implements AutoCloseable {
         server = HttpServer.create()
                 .host("127.0.0.1")
                 .port(0)
+                // Or 500 stalled downloads would use up the kernel's memory for all sockets.
+                .childOption(ChannelOption.SO_SNDBUF, 64 << 10)
                 .handle((request, response) -> switch (request.path()) {
                     case "keys", ".well-known/countersign/jwks.json" ->
                         response.header("Content-Type", "application/json").sendByteArray(Mono.just(keySet));
@@ -35,7 +38,11 @@ final class StandIn implements AutoCloseable {
                         response.sendByteArray(
                                 request.receive().aggregate().asString().map(form -> tokens(form, issuer)));
                     case "events" ->
-                        response.sse().sendString(Flux.concat(Mono.just("data: first\n\n"), lastEvent.asMono()));
+                        request.uri().endsWith("?endless")
+                                ? response.sendByteArray(
+                                        Mono.just(new byte[16 << 10]).repeat())
+                                : response.sse()
+                                        .sendString(Flux.concat(Mono.just("data: first\n\n"), lastEvent.asMono()));
                     default -> response.sendNotFound();
                 })
                 .bindNow();
