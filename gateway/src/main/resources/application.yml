@@ -39,3 +39,5 @@ logging.level:
   # These warn of every broken connection, without bound; each such request is in the log of refusals.
   reactor.netty.http.client: error
   reactor.netty.channel.FluxReceive: error
+  # It warns of a Sentinel that is down at every attempt to connect. The gateway says once when Redis is out of reach.
+  io.lettuce.core.RedisClient: error

@@ -9,13 +9,19 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
 import javax.net.SocketFactory;
 
 /** One connection to a loopback port. A response that is cut short is an {@link UncheckedIOException}. */
 public final class Wire implements AutoCloseable {
+    /** Below the ports that the system picks from, and from a random one, since two test JVMs may run at once. */
+    private static final AtomicInteger NEXT_PORT = new AtomicInteger(10_000 + new Random().nextInt(9000));
+
     private final Socket socket;
     private final InputStream in;
 
@@ -31,13 +37,18 @@ public final class Wire implements AutoCloseable {
         });
     }
 
-    /** For a program that cannot choose its own. */
+    /** For a program that cannot choose its own. None is given twice, and the system gives none of them to anyone meanwhile. */
     public static int freePort() {
-        return io(() -> {
-            try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+        while (true) {
+            int port = NEXT_PORT.getAndIncrement();
+            try (ServerSocket free = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
                 return free.getLocalPort();
+            } catch (BindException taken) {
+                continue;
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
             }
-        });
+        }
     }
 
     public Wire write(String text) {
