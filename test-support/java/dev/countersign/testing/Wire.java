@@ -9,12 +9,12 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import javax.net.SocketFactory;
 
 /** One connection to a loopback port. A response that is cut short is an {@link UncheckedIOException}. */
@@ -39,15 +39,18 @@ public final class Wire implements AutoCloseable {
 
     /** For a program that cannot choose its own. None is given twice, and the system gives none of them to anyone meanwhile. */
     public static int freePort() {
-        while (true) {
-            int port = NEXT_PORT.getAndIncrement();
-            try (ServerSocket free = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
-                return free.getLocalPort();
-            } catch (BindException taken) {
-                continue;
-            } catch (IOException failure) {
-                throw new UncheckedIOException(failure);
-            }
+        return IntStream.generate(NEXT_PORT::getAndIncrement)
+                .limit(1000)
+                .filter(Wire::isFree)
+                .findFirst()
+                .orElseThrow();
+    }
+
+    private static boolean isFree(int port) {
+        try (ServerSocket free = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
+            return free.isBound();
+        } catch (IOException taken) {
+            return false;
         }
     }
 

@@ -18,7 +18,7 @@ class ErrandsTest {
         Mono<Long> second = Mono.delay(Duration.ofMillis(50)).doOnNext(tick -> secondRan.set(true));
         var unused = errands.run(errands.pause(Duration.ofDays(1))
                 .then(Mono.delay(Duration.ofMillis(50)))
-                .map(tick -> errands.run(second)));
+                .map(tick -> errands.run(second).isDone()));
 
         errands.finish(Duration.ofDays(1));
 

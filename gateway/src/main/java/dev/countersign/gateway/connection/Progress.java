@@ -17,8 +17,6 @@ import reactor.core.publisher.Sinks;
 public final class Progress {
     static final AttributeKey<Progress> CURRENT = AttributeKey.valueOf(Progress.class, "current");
 
-    private static final Runnable NOTHING = () -> {};
-
     volatile boolean requestEnded;
     volatile boolean responseBegun;
     volatile boolean responseEnded;
@@ -27,7 +25,7 @@ public final class Progress {
     private volatile boolean stream;
     private final Sinks.@Nullable Empty<Void> breakage;
 
-    volatile Runnable onWritabilityChange = NOTHING;
+    volatile Runnable onWritabilityChange = () -> {};
     private final Holding holding;
     private long headBytes;
     private long bodyBytes;
@@ -104,7 +102,7 @@ public final class Progress {
 
     /** The response has ended, and an idle connection must not keep its request in memory. */
     void release() {
-        onWritabilityChange = NOTHING;
+        onWritabilityChange = () -> {};
         bodyBytes += headBytes;
         headBytes = 0;
         passBodyOn();
