@@ -55,7 +55,7 @@ final class Attempt implements Call, Connection {
     private Attempt(UpstreamRequest request, Consumer<HttpHeaders> lastEdit, MonoSink<Attempt> awaitingHead) {
         this.request = request;
         this.transfer = request.transfer();
-        this.loop = transfer.client().channel().eventLoop();
+        this.loop = transfer.channel().eventLoop();
         this.lastEdit = lastEdit;
         this.awaitingHead = awaitingHead;
         this.body = new ResponseBody(transfer, this::setReading);

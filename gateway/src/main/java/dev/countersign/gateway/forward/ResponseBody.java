@@ -39,7 +39,7 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
     /** @param reading is told when to stop reading from the service, and when to go on */
     ResponseBody(Transfer transfer, Consumer<Boolean> reading) {
         this.transfer = transfer;
-        this.client = transfer.client().channel();
+        this.client = transfer.channel();
         this.reading = reading;
     }
 

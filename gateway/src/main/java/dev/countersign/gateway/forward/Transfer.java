@@ -13,6 +13,7 @@ import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Grpc;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
+import io.netty.channel.Channel;
 import io.netty.channel.EventLoop;
 import java.time.Duration;
 import org.springframework.http.HttpHeaders;
@@ -37,6 +38,10 @@ final class Transfer {
     private static final long LONG_RESPONSE_NANOS = OpenStreams.LONG_RESPONSE.toNanos();
 
     private final ClientExchange client;
+
+    /** Kept, since the exchange gives only a stand-in for it once the response has ended. */
+    private final Channel channel;
+
     private final Decision.Admitted admitted;
     private final EditedHeaders edited;
     private final Forwarding forwarding;
@@ -63,10 +68,11 @@ final class Transfer {
             Share share,
             Forwarding forwarding) {
         this.client = client;
+        this.channel = client.channel();
         this.admitted = admitted;
         this.edited = edited;
-        this.movement = new Movement(client.channel());
-        this.holding = Holding.of(client.channel());
+        this.movement = new Movement(channel);
+        this.holding = Holding.of(channel);
         this.buffers = new TransferBuffers(holding, share, this::shed);
         this.forwarding = forwarding;
         this.callerHidden = admitted.caller() != null
@@ -90,6 +96,10 @@ final class Transfer {
 
     ClientExchange client() {
         return client;
+    }
+
+    Channel channel() {
+        return channel;
     }
 
     /** As it is before any filter. */
@@ -241,7 +251,7 @@ final class Transfer {
 
     /** Runs the step on the client's event loop, at once if that is this thread. */
     void onLoop(Runnable step) {
-        EventLoop loop = client.channel().eventLoop();
+        EventLoop loop = channel.eventLoop();
         if (loop.inEventLoop()) {
             step.run();
         } else {

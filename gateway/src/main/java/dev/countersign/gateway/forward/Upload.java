@@ -115,7 +115,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
     private void flushSoon() {
         if (!flushDue) {
             flushDue = true;
-            transfer.client().channel().eventLoop().execute(() -> {
+            transfer.channel().eventLoop().execute(() -> {
                 flushDue = false;
                 if (upstream != null) {
                     upstream.flush();
@@ -129,7 +129,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
         boolean waits = end == null && !stopped && (upstream == null || !upstream.isWritable());
         if (waits || paused) {
             paused = waits;
-            transfer.client().channel().config().setAutoRead(!waits);
+            transfer.channel().config().setAutoRead(!waits);
         }
     }
 
