@@ -56,11 +56,11 @@ record RevocationSources(SharedState state, Resources resources, Runnable onRevo
     }
 
     /** What is known stays known under any other settings, and is written to another Redis. */
-    private LogoutJournal follow(String subject, String journal, Duration life, @Nullable Duration maxSilence) {
+    private LogoutJournal follow(String owner, String journal, Duration life, @Nullable Duration maxSilence) {
         Logouts known = resources.share(List.of(journal, life), () -> new Logouts(life, clock), idle -> {});
         return resources.share(
                 Arrays.asList(known, maxSilence, state),
-                () -> new LogoutJournal(subject, journal, known, state, maxSilence, onRevocation, clock),
+                () -> new LogoutJournal(owner, journal, known, state, maxSilence, onRevocation, clock),
                 LogoutJournal::start);
     }
 

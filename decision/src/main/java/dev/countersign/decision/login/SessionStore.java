@@ -25,6 +25,8 @@ public final class SessionStore {
     /** Use is written down so many times within the idle timeout, and not for every request. */
     private static final int TOUCHES = 20;
 
+    private static final String KEY_PREFIX = "session:1:";
+
     /** Anyone can make a cookie up, and must not push the ends of real sessions out of the journal with it. */
     private static final RouteSettings.RateLimit UNKNOWN_SESSIONS =
             new RouteSettings.RateLimit(600, Duration.ofMinutes(10));
@@ -52,17 +54,18 @@ public final class SessionStore {
 
     Mono<String> read(SessionId id) {
         return Mono.defer(() -> {
-            if (hasEnded(id)) {
+            String name = nameOf(id);
+            if (ended.contains(name)) {
                 // Redis may have brought it back, where a gateway of an earlier release would take it.
-                return records.remove(keyOf(id)).onErrorComplete().then(Mono.empty());
+                return records.remove(KEY_PREFIX + name).onErrorComplete().then(Mono.empty());
             }
             Refusal unread = ended.refusalWhileUnread();
-            return unread == null ? records.read(keyOf(id)) : Mono.error(unread);
+            return unread == null ? records.read(KEY_PREFIX + name) : Mono.error(unread);
         });
     }
 
     boolean hasEnded(SessionId id) {
-        return ended.contains(id.digest().inBase64Url());
+        return ended.contains(nameOf(id));
     }
 
     Mono<Stored> find(SessionId id) {
@@ -107,7 +110,7 @@ public final class SessionStore {
 
     /** Completes when its end is in the journal, for all gateways to read. */
     Mono<Void> logOut(SessionId id) {
-        return Mono.defer(() -> ended.add(id.digest().inBase64Url())).and(records.remove(keyOf(id)));
+        return Mono.defer(() -> ended.add(nameOf(id))).and(records.remove(keyOf(id)));
     }
 
     /** For a cookie whose session is not there. Redis may have lost it only for now. */
@@ -122,7 +125,7 @@ public final class SessionStore {
     /** Ends it without waiting for the journal. */
     Mono<Void> remove(SessionId id) {
         return Mono.defer(() -> {
-            var unused = ended.add(id.digest().inBase64Url());
+            var unused = ended.add(nameOf(id));
             return records.remove(keyOf(id));
         });
     }
@@ -137,6 +140,11 @@ public final class SessionStore {
     }
 
     private static String keyOf(SessionId id) {
-        return "session:1:" + id.digest().inBase64Url();
+        return KEY_PREFIX + nameOf(id);
+    }
+
+    /** In Redis and in the journal of ended sessions, neither of which may hold the cookie itself. */
+    private static String nameOf(SessionId id) {
+        return id.digest().inBase64Url();
     }
 }
