@@ -6,7 +6,7 @@ WORKDIR /source
 COPY . .
 RUN mvn -B -q -Dquick -DskipTests -pl gateway,auth-service,book-service -am package
 # COPY keeps the modes of the checkout, which depend on its umask and its system.
-RUN chmod 755 docker/healthcheck config/create-secrets.sh && chmod 644 config/*.yml config/*.options
+RUN chmod 755 deploy/docker/healthcheck config/create-secrets.sh && chmod 644 config/*.yml config/*.options
 
 FROM postgres:17-trixie AS postgres
 COPY --chown=postgres config/databases.sql /docker-entrypoint-initdb.d/
@@ -19,7 +19,7 @@ WORKDIR /srv/countersign
 RUN mkdir -p mail secrets/gateway secrets/auth-service secrets/book-service secrets/postgres && \
     chown -R 999:999 mail secrets && \
     chmod -R 700 mail secrets
-COPY --from=build /source/docker/healthcheck /source/config/create-secrets.sh ./
+COPY --from=build /source/deploy/docker/healthcheck /source/config/create-secrets.sh ./
 USER 999:999
 ENTRYPOINT ["java", "-Xmx512m", "-XX:+ExitOnOutOfMemoryError", "-jar"]
 

@@ -1,4 +1,4 @@
-# Adds to gateway.yml what deleting an account needs. docs/accounts.md has the auth-service's side.
+# Adds to gateway.yml what deleting an account needs. docs/services/accounts.md has the auth-service's side.
 countersign:
   services:
     auth-service:

@@ -1,5 +1,5 @@
 # The gateway in front of the auth-service and the book-service, for ./run and for Docker Compose.
-# docs/operations.md lists the variables. A URL may be several, with commas between them.
+# docs/operations/deploying.md lists the variables. A URL may be several, with commas between them.
 countersign:
   secrets: ${COUNTERSIGN_SECRET}
 

@@ -1,4 +1,4 @@
-# Defaults for what Spring configures. docs/configuration.md has the keys under countersign.
+# Defaults for what Spring configures. docs/reference/configuration.md has the keys under countersign.
 server:
   max-http-request-header-size: 32KB
   # Spring would believe anyone's X-Forwarded-For on Kubernetes; countersign.trusted-proxies decides instead.

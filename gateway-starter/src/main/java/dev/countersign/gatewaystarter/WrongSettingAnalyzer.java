@@ -10,7 +10,7 @@ final class WrongSettingAnalyzer extends AbstractFailureAnalyzer<SettingsExcepti
     protected FailureAnalysis analyze(Throwable failure, SettingsException wrong) {
         return new FailureAnalysis(
                 wrong.getMessage(),
-                "Correct the configuration; Countersign's docs/spring-cloud-gateway.md has the keys.",
+                "Correct the configuration; Countersign's docs/guides/spring-cloud-gateway.md has the keys.",
                 wrong);
     }
 }

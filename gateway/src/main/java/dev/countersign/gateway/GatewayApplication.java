@@ -27,7 +27,7 @@ public final class GatewayApplication {
                   Makes an archive of classes, with which the gateway starts sooner.
               java -jar countersign-gateway.jar --help | --version
 
-            Each command has its own --help. docs/configuration.md lists every key.""";
+            Each command has its own --help. docs/reference/configuration.md lists every key.""";
 
     private GatewayApplication() {}
 

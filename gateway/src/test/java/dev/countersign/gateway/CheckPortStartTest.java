@@ -41,7 +41,7 @@ class CheckPortStartTest {
 
     @Test
     void theManualsSampleStarts() {
-        String sample = Manual.yamlBlocks("check-port.md")
+        String sample = Manual.yamlBlocks("guides/check-port.md")
                 .get(0)
                 .replace("8090", "0")
                 .replace("https://login.example/realms/acme", "'" + acme + "'");

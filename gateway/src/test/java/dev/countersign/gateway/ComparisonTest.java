@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * Generated exchanges go once directly and once through the gateway, and both ends must see the same. The differences
- * allowed here are the list in docs/forwarding.md. {@code -Dcomparison.seed} and {@code .exchanges} search further.
+ * allowed here are the list in docs/reference/forwarding.md. {@code -Dcomparison.seed} and {@code .exchanges} search further.
  */
 class ComparisonTest {
     private static final long SEED = Long.getLong("comparison.seed", 9110);

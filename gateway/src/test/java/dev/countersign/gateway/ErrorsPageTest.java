@@ -14,7 +14,7 @@ class ErrorsPageTest {
     @Test
     void listsExactlyTheCodesThatThereAreEachWithItsStatusCauseAndFix() {
         Stream<String> rows = Pattern.compile("(?m)^\\| (\\d{3}) \\| `(\\w+)` \\| [^|]+ \\| [^|]+ \\|$")
-                .matcher(Manual.page("errors.md"))
+                .matcher(Manual.page("reference/errors.md"))
                 .results()
                 .map(row -> row.group(1) + " " + row.group(2));
 

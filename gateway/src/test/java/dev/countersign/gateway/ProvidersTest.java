@@ -23,7 +23,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The recipes of docs/providers.md, with each provider's keys on loopback and tokens in that provider's form. */
+/** The recipes of docs/guides/providers.md, with each provider's keys on loopback and tokens in that provider's form. */
 class ProvidersTest {
     private static final String HMAC_SECRET = "a-project-secret-of-more-than-32-characters!";
     private static final Signer KEY = Signer.RSA;
@@ -79,7 +79,7 @@ class ProvidersTest {
     /** Every recipe without a secret gets a jwks-uri on loopback, so that no real provider is ever asked. */
     private static String recipes() {
         Map<String, Map<String, Object>> issuers =
-                new org.yaml.snakeyaml.Yaml().load(String.join("", Manual.yamlBlocks("providers.md")));
+                new org.yaml.snakeyaml.Yaml().load(String.join("", Manual.yamlBlocks("guides/providers.md")));
         Map<String, Object> olderProject = new HashMap<>(issuers.get("supabase"));
         olderProject.put("issuer", "https://KEYLESS-PROJECT.supabase.co/auth/v1");
         issuers.put("supabase-keyless", olderProject);

@@ -93,7 +93,7 @@ final class RealProxy implements AutoCloseable {
     }
 
     private String block(String language, String containing) {
-        String block = Manual.blocks("check-port.md", language).stream()
+        String block = Manual.blocks("guides/check-port.md", language).stream()
                 .filter(text -> text.contains(containing))
                 .findFirst()
                 .orElseThrow();

@@ -11,11 +11,11 @@ import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** The ways to run Redis that docs/redis.md describes, each with the account that the page gives. */
+/** The ways to run Redis that docs/operations/redis.md describes, each with the account that the page gives. */
 @Tag("heavy")
 class RedisSetupsTest {
     private static String withAccount(List<Redis> nodes, String... further) {
-        String rule = Manual.blocks("redis.md", "text").get(0).replace("YOUR-PASSWORD", "word") + " "
+        String rule = Manual.blocks("operations/redis.md", "text").get(0).replace("YOUR-PASSWORD", "word") + " "
                 + String.join(" ", further);
         nodes.forEach(
                 node -> assertThat(node.cli(rule.strip().split("\\s+", -1))).isEqualTo("OK"));

@@ -17,10 +17,10 @@ import java.util.Map;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Runs what docs/service-calls.md shows, with curl, Node and Python. */
+/** Runs what docs/guides/service-calls.md shows, with curl, Node and Python. */
 @Tag("heavy")
 class ServiceCallsPageTest {
-    private static final String PAGE = "service-calls.md";
+    private static final String PAGE = "guides/service-calls.md";
     private static final String SECRET = "+/" + Gateway.newSecret();
 
     @Test

@@ -340,7 +340,9 @@ class SettingsTest {
 
     @Test
     void theManualHasEveryKey() {
-        String page = Manual.page("configuration.md") + Manual.page("limits.md") + Manual.page("routing.md");
+        String page = Manual.page("reference/configuration.md")
+                + Manual.page("reference/limits.md")
+                + Manual.page("guides/routing.md");
         for (String level : List.of(
                 "",
                 "internal.",
@@ -383,7 +385,8 @@ class SettingsTest {
 
     @Test
     void theManualsSampleIsValid() throws IOException {
-        assertThat(read(Manual.yamlBlocks("configuration.md").get(0), Map.of()).routes())
+        assertThat(read(Manual.yamlBlocks("reference/configuration.md").get(0), Map.of())
+                        .routes())
                 .isNotEmpty();
     }
 }

@@ -92,7 +92,7 @@ class TenantsTest {
 
     @Test
     void theManualsExampleDoesWhatItSays() {
-        String example = Manual.yamlBlocks("tenants.md")
+        String example = Manual.yamlBlocks("guides/tenants.md")
                 .get(0)
                 .replace("https://login.example/keys", login + "/keys")
                 .replace("http://127.0.0.1:9000", service.toString());

@@ -93,7 +93,7 @@ class TokenSettingsTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"dpop.md", "introspection.md", "logout.md"})
+    @ValueSource(strings = {"guides/dpop.md", "guides/introspection.md", "guides/logout.md"})
     void theManualsSampleIsValid(String page) throws IOException {
         String route = "\ncountersign.routes.all: {path: /, uri: 'http://127.0.0.1:1'}\nINTROSPECTION_SECRET: made-up";
 

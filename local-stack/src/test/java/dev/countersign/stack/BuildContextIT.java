@@ -28,7 +28,7 @@ class BuildContextIT {
             ".mvn/jvm.config",
             "config/account-deletion.yml",
             "config/gateway.yml",
-            "docker/healthcheck",
+            "deploy/docker/healthcheck",
             "any-module/pom.xml",
             "any-module/src/main/resources/application.yml");
     private static final List<String> KEPT_OUT = List.of(

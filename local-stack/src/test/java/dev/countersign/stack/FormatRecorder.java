@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Makes the fixtures of a new format version from this build. It runs only when named, as docs/formats.md shows. The
+ * Makes the fixtures of a new format version from this build. It runs only when named, as docs/reference/formats.md shows. The
  * databases are on the system's PostgreSQL, because ours comes without pg_dump.
  */
 class FormatRecorder {

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The commands of docs/operations.md, as written but for their ports, in empty folders outside the project. */
+/** The commands of docs/operations/deploying.md, as written but for their ports, in empty folders outside the project. */
 @Tag("heavy")
 class InstalledElsewhereIT {
     private final int port = Ports.freeBlock(10);
@@ -137,7 +137,7 @@ class InstalledElsewhereIT {
 
     private String commands(String words) {
         return Pattern.compile("\\b(?:808(\\d)|5432)\\b")
-                .matcher(Manual.commands("docs/operations.md", words))
+                .matcher(Manual.commands("docs/operations/deploying.md", words))
                 .replaceAll(found -> String.valueOf(
                         found.group(1) == null ? postgresPort : port + Integer.parseInt(found.group(1))));
     }

@@ -72,7 +72,7 @@ class RentedDatabaseIT {
 
     @Test
     void theVariableOfTheDeploymentRecipeRefusesCommonPasswords() {
-        assertThat(Manual.commands("docs/operations.md", "java ")).contains(REFUSE_COMMON + "=true");
+        assertThat(Manual.commands("docs/operations/deploying.md", "java ")).contains(REFUSE_COMMON + "=true");
 
         gateway.post("/accounts", Map.of("email", "ada@example.com", "password", "12345678"))
                 .expectProblem(400, "invalid_request");

@@ -45,7 +45,7 @@ class RollingFaultsIT extends FaultScenario {
         assertNoRequestFailed();
     }
 
-    /** The three steps of docs/operations.md, for both secrets. The first restarts the book-services too. */
+    /** The three steps of docs/operations/deploying.md, for both secrets. The first restarts the book-services too. */
     @Test
     void rollingRestartsOfEveryReplicaReplaceTheSecrets() {
         String salt = UUID.randomUUID().toString();

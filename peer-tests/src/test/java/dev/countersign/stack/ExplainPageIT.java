@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The explain page in a browser. It leaves its screenshots in target; docs/explain.png is one of them. */
+/** The explain page in a browser. It leaves its screenshots in target; docs/guides/explain.png is one of them. */
 @Tag("heavy")
 class ExplainPageIT {
     @TempDir
@@ -77,7 +77,7 @@ class ExplainPageIT {
         assertThat(explain(acme.token("CLERK").compact(), "GET /reports/2026")).containsText("403 role_missing");
         assertThat(page.locator("tr.failed")).containsText("MANAGER");
         assertThat(page.locator("tr.failed")).containsText("CLERK");
-        screenshot("explain.png");
+        screenshot("guides/explain.png");
     }
 
     @Test

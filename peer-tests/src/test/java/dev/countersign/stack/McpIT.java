@@ -20,11 +20,11 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 
-/** The official MCP client and server, with Keycloak and the packaged gateway set up as docs/mcp.md says. */
+/** The official MCP client and server, with Keycloak and the packaged gateway set up as docs/guides/mcp.md says. */
 @Tag("heavy")
 @ExtendWith(SharedKeycloak.class)
 class McpIT {
-    private static final String PAGE = Shell.read(Project.file("docs/mcp.md"));
+    private static final String PAGE = Shell.read(Project.file("docs/guides/mcp.md"));
     private static final int PORT = Ports.freeBlock(3);
     private static final URI RESOURCE = LoneGateway.loopback(PORT).resolve("/mcp");
     private static final URI SERVER = LoneGateway.loopback(PORT + 2);

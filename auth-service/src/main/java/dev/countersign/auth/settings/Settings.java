@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 
-/** Everything under {@code countersign.accounts}; docs/accounts.md describes each key. */
+/** Everything under {@code countersign.accounts}; docs/services/accounts.md describes each key. */
 @ConfigurationProperties(prefix = Settings.PREFIX, ignoreUnknownFields = false)
 public record Settings(
         @DefaultValue List<String> secret,
@@ -145,7 +145,9 @@ public record Settings(
     /** The failure to throw for a key under this prefix. */
     public static WrongSetting wrong(String key, String problem) {
         return new WrongSetting(
-                PREFIX + "." + key, "is not usable: " + problem, "Correct it; docs/accounts.md lists every setting.");
+                PREFIX + "." + key,
+                "is not usable: " + problem,
+                "Correct it; docs/services/accounts.md lists every setting.");
     }
 
     /** A bare number binds as milliseconds, which nobody means here. */

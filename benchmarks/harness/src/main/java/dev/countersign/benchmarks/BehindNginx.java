@@ -41,7 +41,7 @@ final class BehindNginx {
     }
 
     private static Peer front(Lab lab, int checkPort, URI target) throws IOException {
-        String block = Files.readString(Project.file("docs/check-port.md"))
+        String block = Files.readString(Project.file("docs/guides/check-port.md"))
                 .replaceFirst("(?s).*?```nginx\n(.*?)```.*", "$1")
                 .replace("listen 8000", "listen " + target.getAuthority())
                 .replace("127.0.0.1:8090", "127.0.0.1:" + checkPort)

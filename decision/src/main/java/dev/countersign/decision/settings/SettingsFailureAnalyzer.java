@@ -16,7 +16,9 @@ public final class SettingsFailureAnalyzer implements FailureAnalyzer {
         return problem == null
                 ? null
                 : new FailureAnalysis(
-                        problem, "Correct the configuration; docs/configuration.md lists every key.", failure);
+                        problem,
+                        "Correct the configuration; docs/reference/configuration.md lists every key.",
+                        failure);
     }
 
     /** What is wrong with the configuration, or null if the failure is not about it. */
