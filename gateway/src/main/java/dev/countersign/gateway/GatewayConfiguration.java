@@ -8,7 +8,7 @@ import dev.countersign.gateway.capacity.Capacity;
 import dev.countersign.gateway.check.CheckServer;
 import dev.countersign.gateway.config.Reloader;
 import dev.countersign.gateway.connection.ConnectionGuards;
-import dev.countersign.gateway.forward.Forwarding;
+import dev.countersign.gateway.forward.ForwardingRuntime;
 import dev.countersign.gateway.http.Draining;
 import dev.countersign.gateway.http.Observers;
 import dev.countersign.gateway.http.Outcomes;
@@ -78,15 +78,15 @@ public class GatewayConfiguration {
     }
 
     @Bean
-    Forwarding forwarding(Environment environment, SslBundles bundles, Outcomes outcomes, Snapshots snapshots) {
-        return new Forwarding(new UpstreamClients(environment, bundles), outcomes, snapshots);
+    ForwardingRuntime forwarding(Environment environment, SslBundles bundles, Outcomes outcomes, Snapshots snapshots) {
+        return new ForwardingRuntime(new UpstreamClients(environment, bundles), outcomes, snapshots);
     }
 
     @Bean
     ProxyHandler httpHandler(
             Snapshots snapshots,
             Environment environment,
-            Forwarding forwarding,
+            ForwardingRuntime forwarding,
             Outcomes outcomes,
             MeterRegistry meters) {
         return new ProxyHandler(snapshots, environment, forwarding, outcomes, new TokenEndpoint(outcomes, meters));

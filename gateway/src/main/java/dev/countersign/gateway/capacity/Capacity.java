@@ -19,19 +19,19 @@ public final class Capacity {
     /** How long a connection past the bound stays open, so that its client can ask and be told why. */
     private static final long SURPLUS_SECONDS = 2;
 
-    final Bound buffers;
+    final CapacityLimit buffers;
 
     /** For heads, for the gateway's own pages, and for requests that are not decided yet. */
-    final Share unrouted = new Share();
+    final RouteUsage unrouted = new RouteUsage();
 
-    private final Bound requests;
-    private final Bound connections;
-    private final Map<String, Share> shares = new ConcurrentHashMap<>();
+    private final CapacityLimit requests;
+    private final CapacityLimit connections;
+    private final Map<String, RouteUsage> usages = new ConcurrentHashMap<>();
 
     public Capacity(Supplier<Limits> limits, MeterRegistry meters) {
-        this.buffers = new Bound("buffer-memory", () -> limits.get().bufferMemory(), meters);
-        this.requests = new Bound("requests", () -> limits.get().requests(), meters);
-        this.connections = new Bound("connections", () -> limits.get().connections(), meters);
+        this.buffers = new CapacityLimit("buffer-memory", () -> limits.get().bufferMemory(), meters);
+        this.requests = new CapacityLimit("requests", () -> limits.get().requests(), meters);
+        this.connections = new CapacityLimit("connections", () -> limits.get().connections(), meters);
     }
 
     /** Counts a client's connection until it closes. */
@@ -69,12 +69,12 @@ public final class Capacity {
         requests.add(-1);
     }
 
-    public Share shareOf(String route) {
-        return shares.computeIfAbsent(route, first -> new Share());
+    public RouteUsage usageOf(String route) {
+        return usages.computeIfAbsent(route, first -> new RouteUsage());
     }
 
     /** For a request that has begun and is admitted to a route. Null if there is room for it. */
-    public @Nullable Refusal refusalFor(Share route) {
+    public @Nullable Refusal refusalFor(RouteUsage route) {
         return refusalFor(route.requests.get(), route.bytes.get());
     }
 

@@ -1,7 +1,7 @@
 package dev.countersign.gateway.connection;
 
+import dev.countersign.gateway.capacity.BufferAccount;
 import dev.countersign.gateway.capacity.Capacity;
-import dev.countersign.gateway.capacity.Holding;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -58,7 +58,7 @@ public final class ConnectionGuards {
                 .childObserve((connection, state) -> {
                     if (state == ConnectionObserver.State.CONFIGURED
                             && connection.channel() instanceof Http2StreamChannel stream) {
-                        ExchangeWatch.addTo(stream.pipeline(), Holding.addTo(stream, capacity), null);
+                        ExchangeTracker.addTo(stream.pipeline(), BufferAccount.addTo(stream, capacity), null);
                     }
                 });
     }
@@ -66,7 +66,7 @@ public final class ConnectionGuards {
     private void onConnection(Channel channel) {
         Sockets.prepare(channel);
         capacity.accept(channel);
-        Holding.addTo(channel, capacity);
+        BufferAccount.addTo(channel, capacity);
         ChannelPipeline pipeline = channel.pipeline();
         if (pipeline.get(HttpServerCodec.class) != null) {
             guardHttp1(pipeline);
@@ -99,9 +99,9 @@ public final class ConnectionGuards {
     }
 
     private void guardHttp1(ChannelPipeline pipeline) {
-        Holding holding = Holding.of(pipeline.channel());
-        Pipelining pipelining = new Pipelining(holding);
-        new Http1Guard(checks, headerTimeout.get(), pipelining, holding).addTo(pipeline);
-        ExchangeWatch.addTo(pipeline, holding, pipelining);
+        BufferAccount account = BufferAccount.of(pipeline.channel());
+        Pipelining pipelining = new Pipelining(account);
+        new Http1Guard(checks, headerTimeout.get(), pipelining, account).addTo(pipeline);
+        ExchangeTracker.addTo(pipeline, account, pipelining);
     }
 }

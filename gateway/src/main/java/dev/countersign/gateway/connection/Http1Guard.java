@@ -3,7 +3,7 @@ package dev.countersign.gateway.connection;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.request.Urls;
-import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.capacity.BufferAccount;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -38,7 +38,7 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
     private final HeadChecks checks;
     private final Duration timeout;
     private final Pipelining pipelining;
-    private final Holding holding;
+    private final BufferAccount account;
     private boolean awaitingHead = true;
     private boolean givenUp;
     private long decoded;
@@ -47,9 +47,9 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
     private String goodHost = "localhost";
     private @Nullable Future<?> deadline;
 
-    Http1Guard(HeadChecks checks, Duration timeout, Pipelining pipelining, Holding holding) {
+    Http1Guard(HeadChecks checks, Duration timeout, Pipelining pipelining, BufferAccount account) {
         this.pipelining = pipelining;
-        this.holding = holding;
+        this.account = account;
         this.checks = checks;
         this.timeout = timeout;
     }
@@ -98,7 +98,7 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
         } else if (message instanceof HttpContent part && part.decoderResult().isFailure() && !givenUp) {
             // The server would end the body here as if it were whole.
             givenUp = true;
-            context.fireChannelRead(new ExchangeWatch.BrokenBody());
+            context.fireChannelRead(new ExchangeTracker.BrokenBody());
         }
         if (givenUp) {
             ReferenceCountUtil.release(message);
@@ -112,7 +112,7 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
     /** The decoder's buffer grows with the longest line that it has read, and stays that large. */
     private void countHead(long bytes) {
         if (bytes > longestHeadBytes) {
-            holding.add(bytes - longestHeadBytes);
+            account.add(bytes - longestHeadBytes);
             longestHeadBytes = bytes;
         }
     }

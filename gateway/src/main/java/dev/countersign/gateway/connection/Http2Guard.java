@@ -3,7 +3,7 @@ package dev.countersign.gateway.connection;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.request.Urls;
-import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.capacity.BufferAccount;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelPipeline;
@@ -47,7 +47,7 @@ final class Http2Guard extends ChannelInboundHandlerAdapter {
             begun = true;
             countOnlyTimeWithoutStreamsAsIdle(context.pipeline());
             Sockets.widenWindow(context.channel());
-            Holding.of(context.channel()).include(() -> Sockets.unreadIn(context.channel()));
+            BufferAccount.of(context.channel()).include(() -> Sockets.unreadIn(context.channel()));
         }
         // Later headers of a stream are its trailers.
         if (message instanceof Http2HeadersFrame frame && frame.stream().id() > lastStream) {

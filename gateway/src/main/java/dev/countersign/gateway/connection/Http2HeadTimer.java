@@ -1,6 +1,6 @@
 package dev.countersign.gateway.connection;
 
-import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.capacity.BufferAccount;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -60,12 +60,12 @@ final class Http2HeadTimer extends ChannelInboundHandlerAdapter {
         if (deadline == null && (inHeaders || prefaceSeen < PREFACE.length || awaitsFrameType())) {
             deadline = context.executor().schedule(() -> giveUp(context), timeout.toMillis(), TimeUnit.MILLISECONDS);
         }
-        Holding holding = Holding.of(context.channel());
-        holding.add(unfinishedHeaderBytes - counted);
+        BufferAccount account = BufferAccount.of(context.channel());
+        account.add(unfinishedHeaderBytes - counted);
         counted = unfinishedHeaderBytes;
         // The read may also have brought data that no stream reads yet, or pings whose responses the client does not
         // take.
-        holding.weigh();
+        account.recount();
     }
 
     private boolean awaitsFrameType() {

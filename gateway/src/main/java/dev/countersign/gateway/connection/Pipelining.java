@@ -1,6 +1,6 @@
 package dev.countersign.gateway.connection;
 
-import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.capacity.BufferAccount;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMessageDecoderResult;
@@ -15,14 +15,14 @@ import java.util.Map;
  * request's {@code Connection: close} until its turn: the server would close after the response that is under way.
  */
 final class Pipelining {
-    private final Holding holding;
+    private final BufferAccount account;
     private int waitingHeads;
     private long waitingBytes;
     private boolean lastSeen;
     private List<String> hiddenHeader = List.of();
 
-    Pipelining(Holding holding) {
-        this.holding = holding;
+    Pipelining(BufferAccount account) {
+        this.account = account;
     }
 
     /** What a decoded part of a request takes in memory, roughly. */
@@ -76,6 +76,6 @@ final class Pipelining {
 
     private void count(long bytes) {
         waitingBytes += bytes;
-        holding.add(bytes);
+        account.add(bytes);
     }
 }

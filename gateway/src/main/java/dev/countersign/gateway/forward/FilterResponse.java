@@ -9,11 +9,11 @@ import reactor.core.publisher.Mono;
 
 /** The response as filters see it. One that responds by itself gets our headers, and if it refuses, our form of error. */
 final class FilterResponse extends ServerHttpResponseDecorator {
-    private final Transfer transfer;
+    private final ProxiedExchange proxied;
 
-    FilterResponse(Transfer transfer) {
-        super(transfer.exchange().getResponse());
-        this.transfer = transfer;
+    FilterResponse(ProxiedExchange proxied) {
+        super(proxied.exchange().getResponse());
+        this.proxied = proxied;
     }
 
     /** What a filter makes of a body is held as the body itself is. */
@@ -26,13 +26,13 @@ final class FilterResponse extends ServerHttpResponseDecorator {
     public Mono<Void> setComplete() {
         HttpStatusCode status = getStatusCode();
         if (isCommitted()
-                || transfer.exchange().getAttribute(ServerWebExchangeUtils.CLIENT_RESPONSE_HEADER_NAMES) != null) {
+                || proxied.exchange().getAttribute(ServerWebExchangeUtils.CLIENT_RESPONSE_HEADER_NAMES) != null) {
             return super.setComplete();
         }
         if (status != null && status.isError()) {
             return Mono.error(new ResponseStatusException(status));
         }
-        transfer.addResponseHeaders();
+        proxied.addResponseHeaders();
         return super.setComplete();
     }
 }

@@ -22,15 +22,15 @@ record HeldBodyLimit(int maxBytes) implements GatewayFilter {
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, GatewayFilterChain chain) {
-        Transfer transfer = Transfer.of(exchange);
+        ProxiedExchange proxied = ProxiedExchange.of(exchange);
         exchange.getAttributes().put(ATTRIBUTE, true);
         ServerHttpRequest bounded = new ServerHttpRequestDecorator(exchange.getRequest()) {
             @Override
             public Flux<DataBuffer> getBody() {
-                Flux<ByteBuf> chunks = transfer.client()
+                Flux<ByteBuf> chunks = proxied.client()
                         .nettyRequest()
                         .receive()
-                        .doOnNext(chunk -> transfer.movement().moved());
+                        .doOnNext(chunk -> proxied.stalls().recordActivity());
                 return HeldBody.gather(chunks, maxBytes, HeldBodyLimit.this::tooLarge)
                         .flux();
             }

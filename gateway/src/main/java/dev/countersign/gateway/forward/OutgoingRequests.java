@@ -36,20 +36,20 @@ final class OutgoingRequests {
     private OutgoingRequests() {}
 
     /** Edits the headers where they are; the exchange is another one only if the query had to change. */
-    static ServerWebExchange prepare(Transfer transfer, Decision.Admitted admitted) {
-        Request request = transfer.client().request();
-        HttpHeaders headers = transfer.client().nettyRequest().requestHeaders();
+    static ServerWebExchange prepare(ProxiedExchange proxied, Decision.Admitted admitted) {
+        Request request = proxied.client().request();
+        HttpHeaders headers = proxied.client().nettyRequest().requestHeaders();
         // First, or a client could name our headers in Connection and have them dropped.
         HopByHop.removeNamedInConnection(headers);
-        removeClaims(headers, request.client());
+        removeSpoofable(headers, request.client());
         removeTokens(request, headers, admitted.removals());
         if (admitted.token() != null) {
             headers.set(HttpHeaderNames.AUTHORIZATION, admitted.token().authorization());
         }
         describe(request.client(), headers);
-        addVia(transfer.client().nettyRequest().version(), headers);
+        addVia(proxied.client().nettyRequest().version(), headers);
         MaxForwards.countDown(request, headers);
-        headers.set(REQUEST_ID, transfer.client().requestId());
+        headers.set(REQUEST_ID, proxied.client().requestId());
         String trace = headers.get(TRACE_PARENT);
         if (trace == null || !TRACE.matcher(trace).matches()) {
             // Flagged as sampled: services that follow their parent's choice would otherwise record nothing.
@@ -59,13 +59,13 @@ final class OutgoingRequests {
         }
         String target = admitted.removals().keptTarget(request.url());
         if (target == null) {
-            return transfer.exchange();
+            return proxied.exchange();
         }
         URI url = URI.create(request.url().getScheme() + "://" + request.url().getRawAuthority() + target);
-        return transfer.exchange().mutate().request(changed -> changed.uri(url)).build();
+        return proxied.exchange().mutate().request(changed -> changed.uri(url)).build();
     }
 
-    private static void removeClaims(HttpHeaders headers, Client client) {
+    private static void removeSpoofable(HttpHeaders headers, Client client) {
         List<CharSequence> unwanted = new ArrayList<>(0);
         for (Iterator<Map.Entry<CharSequence, CharSequence>> all = headers.iteratorCharSequence(); all.hasNext(); ) {
             CharSequence name = all.next().getKey();

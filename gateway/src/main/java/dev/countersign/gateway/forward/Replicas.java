@@ -81,42 +81,42 @@ final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
         return urls.size();
     }
 
-    Mono<String> choose(Transfer transfer) {
+    Mono<String> choose(ProxiedExchange proxied) {
         if (urls.size() == 1) {
             return Mono.just(urls.get(0));
         }
-        String caller = callerToKeep(transfer);
+        String caller = affinityKey(proxied);
         return caller != null
-                ? Mono.just(homeOf(caller))
+                ? Mono.just(replicaFor(caller))
                 : balancer.choose(new DefaultRequest<>())
                         .map(chosen -> String.valueOf(
                                 requireNonNull(chosen.getServer()).getInstanceId()));
     }
 
     /** The URL to try after this one has failed. A caller leaves its replica only once that is out of rotation. */
-    String after(String failed, Transfer transfer) {
-        String caller = callerToKeep(transfer);
+    String after(String failed, ProxiedExchange proxied) {
+        String caller = affinityKey(proxied);
         return caller != null && down.size() < urls.size()
-                ? homeOf(caller)
+                ? replicaFor(caller)
                 : urls.get((urls.indexOf(failed) + 1) % urls.size());
     }
 
     /** Null on a route without affinity. */
-    private static @Nullable String callerToKeep(Transfer transfer) {
-        if (transfer.admitted().route().upstream().affinity() == Affinity.NONE) {
+    private static @Nullable String affinityKey(ProxiedExchange proxied) {
+        if (proxied.admitted().route().upstream().affinity() == Affinity.NONE) {
             return null;
         }
-        VerifiedIdentity caller = transfer.admitted().caller();
+        VerifiedIdentity caller = proxied.admitted().caller();
         return caller != null
                 ? caller.subject()
-                : transfer.client().request().client().ipAddress();
+                : proxied.client().request().client().ipAddress();
     }
 
     /**
      * Rendezvous hashing: all gateways agree without sharing anything, and a replica that comes or goes moves only the
      * callers that it gains or had. Another formula would move nearly all of them during an upgrade.
      */
-    private String homeOf(String caller) {
+    private String replicaFor(String caller) {
         return Collections.max(
                 urls,
                 Comparator.comparing((String url) -> !down.contains(url))

@@ -23,7 +23,7 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
     /** With this much unread, the service has to wait. */
     private static final int MAX_QUEUED_BYTES = 32 << 10;
 
-    private final Transfer transfer;
+    private final ProxiedExchange proxied;
     private final Channel client;
     private final Consumer<Boolean> reading;
     private final Queue<ByteBuf> chunks = new ArrayDeque<>(2);
@@ -37,9 +37,9 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
     private boolean cancelled;
 
     /** @param reading is told when to stop reading from the service, and when to go on */
-    ResponseBody(Transfer transfer, Consumer<Boolean> reading) {
-        this.transfer = transfer;
-        this.client = transfer.channel();
+    ResponseBody(ProxiedExchange proxied, Consumer<Boolean> reading) {
+        this.proxied = proxied;
+        this.client = proxied.channel();
         this.reading = reading;
     }
 
@@ -80,7 +80,7 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
     }
 
     /** Whether {@link #takeWhole} can stand in for reading it. */
-    boolean isAtHand() {
+    boolean isFullyBuffered() {
         return client.eventLoop().inEventLoop() && !cancelled && trailers != null && trailers.isEmpty();
     }
 
@@ -95,13 +95,13 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
 
     @Override
     public void subscribe(CoreSubscriber<? super ByteBuf> subscriber) {
-        transfer.onLoop(() -> {
+        proxied.onLoop(() -> {
             if (reader != null || cancelled) {
                 Operators.error(subscriber, new IllegalStateException("The response was read or given up before"));
                 return;
             }
             reader = subscriber;
-            transfer.client().progress().onWritabilityChange(this::pass);
+            proxied.client().state().onWritabilityChange(this::pass);
             subscriber.onSubscribe(this);
             pass();
         });
@@ -109,7 +109,7 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
 
     @Override
     public void request(long count) {
-        transfer.onLoop(() -> {
+        proxied.onLoop(() -> {
             demand = Operators.addCap(demand, count);
             pass();
         });
@@ -117,7 +117,7 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
 
     @Override
     public void cancel() {
-        transfer.onLoop(() -> {
+        proxied.onLoop(() -> {
             cancelled = true;
             reader = null;
             while (!chunks.isEmpty()) {

@@ -40,13 +40,13 @@ final class ResponseHead {
     }
 
     /** Passed on only over HTTP/2, where browsers use it: many HTTP/1.1 clients take a 103 for the final response. */
-    static void passInterim(HttpResponse head, Transfer transfer) {
-        Channel client = transfer.client().channel();
+    static void passInterim(HttpResponse head, ProxiedExchange proxied) {
+        Channel client = proxied.client().channel();
         if (client instanceof Http2StreamChannel
                 && client.isWritable()
                 && head.status().code() > 101) {
             HttpHeaders kept = new DefaultHttpHeaders();
-            copyHeaders(head.headers(), kept, transfer.admitted().removals());
+            copyHeaders(head.headers(), kept, proxied.admitted().removals());
             Http2Headers headers =
                     new DefaultHttp2Headers().status(head.status().codeAsText());
             HttpConversionUtil.toHttp2Headers(kept.remove(HttpHeaderNames.CONTENT_LENGTH), headers);

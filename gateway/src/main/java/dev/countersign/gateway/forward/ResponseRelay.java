@@ -32,12 +32,12 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
     private static final int SMALL_BODY_BYTES = 8192;
 
     /** Takes in the head of the service's response. */
-    static void receive(ServerWebExchange exchange, Attempt attempt) {
-        Transfer transfer = Transfer.of(exchange);
+    static void receive(ServerWebExchange exchange, UpstreamAttempt attempt) {
+        ProxiedExchange proxied = ProxiedExchange.of(exchange);
         HttpHeaders from = attempt.head().headers();
-        HttpHeaders to = transfer.client().nettyResponse().responseHeaders();
+        HttpHeaders to = proxied.client().nettyResponse().responseHeaders();
 
-        ResponseHead.copyHeaders(from, to, transfer.admitted().removals());
+        ResponseHead.copyHeaders(from, to, proxied.admitted().removals());
         if (to.contains(HttpHeaderNames.CONTENT_LENGTH)) {
             to.remove(HttpHeaderNames.TRANSFER_ENCODING);
         }
@@ -52,7 +52,7 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
                     ServerWebExchangeUtils.ORIGINAL_RESPONSE_CONTENT_TYPE_ATTR,
                     (key, earlier) -> from.get(HttpHeaderNames.CONTENT_TYPE));
         }
-        transfer.addHeadersBeforeFilters();
+        proxied.addHeadersBeforeFilters();
     }
 
     @Override
@@ -62,15 +62,15 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
 
     private Mono<Void> write(ServerWebExchange exchange) {
         ServerHttpResponse response = exchange.getResponse();
-        Attempt attempt = exchange.getAttribute(ServerWebExchangeUtils.CLIENT_RESPONSE_CONN_ATTR);
-        Transfer transfer = Transfer.of(exchange);
+        UpstreamAttempt attempt = exchange.getAttribute(ServerWebExchangeUtils.CLIENT_RESPONSE_CONN_ATTR);
+        ProxiedExchange proxied = ProxiedExchange.of(exchange);
         if (attempt == null) {
-            return transfer.client().nettyResponse().hasSentHeaders() ? Mono.empty() : response.setComplete();
+            return proxied.client().nettyResponse().hasSentHeaders() ? Mono.empty() : response.setComplete();
         }
         if (response.isCommitted()) {
             return Mono.empty();
         }
-        transfer.addHeadersAfterFilters();
+        proxied.addHeadersAfterFilters();
         if (hasNoContent(response.getStatusCode())) {
             // Whatever the service or a filter made of it: an HTTP/2 client takes a length or a body for an error.
             response.getHeaders().remove(HttpHeaderNames.CONTENT_LENGTH.toString());
@@ -79,56 +79,57 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
         HttpHeaders headers = attempt.head().headers();
         long length = attempt.isHeadOnly() ? 0 : HttpUtil.getContentLength(attempt.head(), -1L);
         NettyDataBufferFactory buffers =
-                (NettyDataBufferFactory) transfer.client().response().bufferFactory();
-        if (maxHeldBytes == null && length >= 0 && attempt.body().isAtHand()) {
+                (NettyDataBufferFactory) proxied.client().response().bufferFactory();
+        if (maxHeldBytes == null && length >= 0 && attempt.body().isFullyBuffered()) {
             return response.writeWith(Mono.just(buffers.wrap(attempt.body().takeWhole(buffers.getByteBufAllocator()))))
-                    .doOnError(transfer::closeIfClientFailed);
+                    .doOnError(proxied::closeIfClientFailed);
         }
-        Flux<ByteBuf> body = body(attempt.body(), transfer);
+        Flux<ByteBuf> body = body(attempt.body(), proxied);
         if (maxHeldBytes != null) {
             return response.writeWith(HeldBody.gather(
                             watchIfStream(
-                                    body.doOnNext(chunk -> transfer.buffers().gather(chunk.readableBytes())),
+                                    body.doOnNext(chunk -> proxied.buffers().gather(chunk.readableBytes())),
                                     headers,
                                     length,
-                                    transfer),
+                                    proxied),
                             maxHeldBytes,
                             ResponseRelay::tooLargeToHold))
-                    .doOnError(transfer::closeIfClientFailed);
+                    .doOnError(proxied::closeIfClientFailed);
         }
         if (length >= 0 && length <= SMALL_BODY_BYTES) {
             return response.writeWith(body.reduceWith(() -> Unpooled.buffer((int) length), ByteBuf::writeBytes)
                     .map(buffers::wrap));
         }
         Flux<DataBuffer> chunks =
-                watchIfStream(body.map(chunk -> buffers.wrap(chunk.retain())), headers, length, transfer);
+                watchIfStream(body.map(chunk -> buffers.wrap(chunk.retain())), headers, length, proxied);
         // The empty first chunk sends the headers now, and not with the first bytes of the body.
         return response.writeWith(chunks.startWith(buffers.wrap(Unpooled.EMPTY_BUFFER)))
-                .doOnError(transfer::closeIfClientFailed);
+                .doOnError(proxied::closeIfClientFailed);
     }
 
     private static boolean hasNoContent(@Nullable HttpStatusCode status) {
         return status != null && (status.value() == 204 || status.value() == 304);
     }
 
-    private static <T> Flux<T> watchIfStream(Flux<T> chunks, HttpHeaders headers, long length, Transfer transfer) {
+    private static <T> Flux<T> watchIfStream(
+            Flux<T> chunks, HttpHeaders headers, long length, ProxiedExchange proxied) {
         String type = headers.get(HttpHeaderNames.CONTENT_TYPE, "");
         if (OpenStreams.isEventStream(type) && length < 0) {
-            return chunks.takeUntilOther(transfer.becomeStream());
+            return chunks.takeUntilOther(proxied.becomeStream());
         }
         if (OpenStreams.isStream(type)) {
-            transfer.becomeStreamThatBreaksOff();
+            proxied.becomeStreamThatBreaksOff();
         } else if (length < 0) {
-            transfer.watchLongResponse(OpenStreams.isGrpc(type));
+            proxied.watchLongResponse(OpenStreams.isGrpc(type));
         }
         return chunks;
     }
 
-    private static Flux<ByteBuf> body(ResponseBody received, Transfer transfer) {
-        return received.doOnNext(chunk -> transfer.movement().moved()).doOnComplete(() -> {
+    private static Flux<ByteBuf> body(ResponseBody received, ProxiedExchange proxied) {
+        return received.doOnNext(chunk -> proxied.stalls().recordActivity()).doOnComplete(() -> {
             HttpHeaders trailers = received.trailers();
             if (trailers != null && !trailers.isEmpty()) {
-                transfer.client().nettyResponse().trailerHeaders(to -> Trailers.copy(trailers, to, name -> false));
+                proxied.client().nettyResponse().trailerHeaders(to -> Trailers.copy(trailers, to, name -> false));
             }
         });
     }

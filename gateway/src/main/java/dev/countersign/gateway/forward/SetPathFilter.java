@@ -29,7 +29,8 @@ final class SetPathFilter extends SetPathGatewayFilterFactory {
         GatewayFilter usual = super.apply(config);
         UriTemplate template = new UriTemplate(requireNonNull(config.getTemplate()));
         return (exchange, chain) -> {
-            RouteCriteria route = Transfer.of(exchange).admitted().route().criteria();
+            RouteCriteria route =
+                    ProxiedExchange.of(exchange).admitted().route().criteria();
             if (route.allowedInPath().isEmpty()) {
                 return usual.filter(exchange, chain);
             }
@@ -44,7 +45,7 @@ final class SetPathFilter extends SetPathGatewayFilterFactory {
     /** Decoded but for %2F and %3B, and with their parameters, unless a fixed segment has some too. */
     private static Map<String, String> variables(ServerWebExchange exchange, RouteCriteria route) {
         Map<String, String> variables = new HashMap<>(ServerWebExchangeUtils.getUriTemplateVariables(exchange));
-        String path = Transfer.of(exchange)
+        String path = ProxiedExchange.of(exchange)
                 .client()
                 .request()
                 .path()

@@ -17,8 +17,8 @@ import reactor.core.publisher.BaseSubscriber;
 final class Upload extends BaseSubscriber<HttpContent> {
     private static final int MAX_COPY_BYTES = 128 << 10;
 
-    private final Transfer transfer;
-    private final Movement movement;
+    private final ProxiedExchange proxied;
+    private final StallDetector stalls;
     private @Nullable Channel upstream;
     private @Nullable ByteArrayOutputStream copy;
     private @Nullable LastHttpContent end;
@@ -27,9 +27,9 @@ final class Upload extends BaseSubscriber<HttpContent> {
     private boolean flushDue;
     private boolean whole;
 
-    Upload(Transfer transfer, boolean keepsCopy) {
-        this.transfer = transfer;
-        this.movement = transfer.movement();
+    Upload(ProxiedExchange proxied, boolean keepsCopy) {
+        this.proxied = proxied;
+        this.stalls = proxied.stalls();
         this.copy = keepsCopy ? new ByteArrayOutputStream() : null;
     }
 
@@ -37,7 +37,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
     void sendTo(Channel channel) {
         upstream = channel;
         whole = false;
-        movement.uploadBegan(channel);
+        stalls.uploadBegan(channel);
         if (copy != null && copy.size() > 0) {
             write(channel, new DefaultHttpContent(Unpooled.wrappedBuffer(copy.toByteArray())));
         }
@@ -53,7 +53,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
             return false;
         }
         upstream = null;
-        movement.uploadEnded();
+        stalls.uploadEnded();
         resume();
         return true;
     }
@@ -70,11 +70,11 @@ final class Upload extends BaseSubscriber<HttpContent> {
 
     @Override
     protected void hookOnNext(HttpContent part) {
-        transfer.onLoop(() -> pass(part));
+        proxied.onLoop(() -> pass(part));
     }
 
     private void pass(HttpContent part) {
-        movement.moved();
+        stalls.recordActivity();
         if (part instanceof LastHttpContent last) {
             end = last;
         } else if (copy != null
@@ -89,13 +89,13 @@ final class Upload extends BaseSubscriber<HttpContent> {
             write(upstream, part);
         }
         resume();
-        transfer.buffers().weigh();
+        proxied.buffers().recount();
     }
 
     private void write(Channel channel, HttpContent part) {
         boolean last = part instanceof LastHttpContent;
         if (last) {
-            movement.uploadEnded();
+            stalls.uploadEnded();
         }
         var unused = channel.write(part).addListener(written -> {
             if (!channel.equals(upstream)) {
@@ -115,7 +115,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
     private void flushSoon() {
         if (!flushDue) {
             flushDue = true;
-            transfer.channel().eventLoop().execute(() -> {
+            proxied.channel().eventLoop().execute(() -> {
                 flushDue = false;
                 if (upstream != null) {
                     upstream.flush();
@@ -129,7 +129,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
         boolean waits = end == null && !stopped && (upstream == null || !upstream.isWritable());
         if (waits || paused) {
             paused = waits;
-            transfer.channel().config().setAutoRead(!waits);
+            proxied.channel().config().setAutoRead(!waits);
         }
     }
 
@@ -138,7 +138,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
             stopped = true;
             upstream = null;
             copy = null;
-            movement.uploadEnded();
+            stalls.uploadEnded();
             dispose();
             resume();
         }

@@ -3,7 +3,7 @@ package dev.countersign.gateway.forward;
 import static java.util.Objects.requireNonNull;
 
 import dev.countersign.decision.route.Routable;
-import dev.countersign.gateway.connection.Progress;
+import dev.countersign.gateway.connection.ExchangeState;
 import dev.countersign.gateway.telemetry.RequestSpan;
 import dev.countersign.gateway.upstream.UpstreamChannel;
 import io.netty.buffer.Unpooled;
@@ -49,7 +49,7 @@ final class UpstreamRequest {
 
     private static final String PREFIX = "X-Forwarded-Prefix";
 
-    private final Transfer transfer;
+    private final ProxiedExchange proxied;
     private final ServerWebExchange exchange;
     private final HttpHeaders headers;
     private final HttpMethod method;
@@ -61,29 +61,29 @@ final class UpstreamRequest {
     private boolean responded;
 
     @SuppressWarnings("ReferenceEquality") // asks whether a filter made another request
-    UpstreamRequest(Transfer transfer, ServerWebExchange exchange, URI uri) {
+    UpstreamRequest(ProxiedExchange proxied, ServerWebExchange exchange, URI uri) {
         ServerHttpRequest request = exchange.getRequest();
-        this.transfer = transfer;
+        this.proxied = proxied;
         this.exchange = exchange;
         this.method = HttpMethod.valueOf(request.getMethod().name());
-        this.headers = request == transfer.client().received()
-                ? transfer.client().nettyRequest().requestHeaders()
-                : rewritten(transfer, request, uri.getRawPath());
+        this.headers = request == proxied.client().received()
+                ? proxied.client().nettyRequest().requestHeaders()
+                : rewritten(proxied, request, uri.getRawPath());
         String path = uri.getRawPath().isEmpty() ? "/" : uri.getRawPath();
         this.target = uri.getRawQuery() == null ? path : path + "?" + uri.getRawQuery();
         String length = headers.get(HttpHeaderNames.CONTENT_LENGTH);
         this.hasBody = length != null ? !length.equals("0") : headers.contains(HttpHeaderNames.TRANSFER_ENCODING);
     }
 
-    private static HttpHeaders rewritten(Transfer transfer, ServerHttpRequest request, String path) {
+    private static HttpHeaders rewritten(ProxiedExchange proxied, ServerHttpRequest request, String path) {
         // A rewrite can make "/.." out of a harmless "/files..".
-        Routable.checkPath(path, transfer.admitted().route());
+        Routable.checkPath(path, proxied.admitted().route());
         HttpHeaders headers = new DefaultHttpHeaders();
         request.getHeaders().forEach(headers::add);
-        String stripped = strippedFrom(transfer.client().received().getURI().getRawPath(), path);
+        String stripped = strippedFrom(proxied.client().received().getURI().getRawPath(), path);
         String earlier = String.join(",", headers.getAll(PREFIX));
         // A prefix that a filter has set is the whole prefix.
-        if (!stripped.isEmpty() && (earlier.isEmpty() || !transfer.keepsFromService(PREFIX))) {
+        if (!stripped.isEmpty() && (earlier.isEmpty() || !proxied.keepsFromService(PREFIX))) {
             headers.set(PREFIX, StringUtils.trimTrailingCharacter(earlier, '/') + stripped);
         }
         return headers;
@@ -95,8 +95,8 @@ final class UpstreamRequest {
         return original.endsWith(rest) ? original.substring(0, original.length() - rest.length()) : "";
     }
 
-    Transfer transfer() {
-        return transfer;
+    ProxiedExchange proxied() {
+        return proxied;
     }
 
     ServerWebExchange exchange() {
@@ -185,13 +185,13 @@ final class UpstreamRequest {
     /** The client's body can be read only once, so a later attempt takes over the upload of the one before. */
     Upload sendBody(UpstreamChannel channel, HttpHeaders outgoing) {
         Upload earlier = upload;
-        Upload current = earlier != null ? earlier : new Upload(transfer, channel.isHttp2());
+        Upload current = earlier != null ? earlier : new Upload(proxied, channel.isHttp2());
         upload = current;
         current.sendTo(channel.channel());
         if (earlier == null) {
-            transfer.beginUpload(() -> transfer.onLoop(current::stop));
+            proxied.beginUpload(() -> proxied.onLoop(current::stop));
             if (!HeldBodyLimit.holdsBodyOf(exchange)) {
-                transfer.client().progress().passBodyOn();
+                proxied.client().state().passBodyOn();
             }
             body(outgoing).subscribe(current);
         }
@@ -205,21 +205,21 @@ final class UpstreamRequest {
                 .<HttpContent>map(chunk -> new DefaultHttpContent(NettyDataBufferFactory.toByteBuf(chunk)))
                 .concatWith(Mono.defer(() -> Mono.just(end(outgoing))))
                 .onErrorResume(broken -> {
-                    transfer.abort(broken);
+                    proxied.abort(broken);
                     return Mono.never();
                 });
     }
 
     private LastHttpContent end(HttpHeaders outgoing) {
-        Progress progress = transfer.client().progress();
-        if (!progress.requestEnded()) {
+        ExchangeState state = proxied.client().state();
+        if (!state.requestEnded()) {
             throw new AbortedException("The request broke off");
         }
-        if (progress.trailers().isEmpty()) {
+        if (state.trailers().isEmpty()) {
             return LastHttpContent.EMPTY_LAST_CONTENT;
         }
         HttpHeaders kept = new DefaultHttpHeaders();
-        Trailers.copy(progress.trailers(), kept, name -> outgoing.contains(name) || transfer.keepsFromService(name));
+        Trailers.copy(state.trailers(), kept, name -> outgoing.contains(name) || proxied.keepsFromService(name));
         return new DefaultLastHttpContent(Unpooled.EMPTY_BUFFER, kept);
     }
 }

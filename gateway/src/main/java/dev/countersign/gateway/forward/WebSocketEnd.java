@@ -29,7 +29,7 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
     private static final long LINGER_SECONDS = 2;
 
     private final Channel channel;
-    private final Transfer transfer;
+    private final ProxiedExchange proxied;
     private final Decoder decoder;
     private final Supplier<Refusal> oversizedFrame;
     private final List<WebSocketFrame> early = new ArrayList<>();
@@ -51,9 +51,9 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
         }
     }
 
-    WebSocketEnd(Channel channel, Transfer transfer, int frameSize, boolean ofClient) {
+    WebSocketEnd(Channel channel, ProxiedExchange proxied, int frameSize, boolean ofClient) {
         this.channel = channel;
-        this.transfer = transfer;
+        this.proxied = proxied;
         this.decoder = new Decoder(frameSize, ofClient);
         this.oversizedFrame = () -> new Refusal(
                 Code.TOO_LARGE,
@@ -83,7 +83,7 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
         if (closedWith != null) {
             peer.close(closedWith);
         }
-        regulate();
+        updateAutoRead();
     }
 
     @Override
@@ -101,7 +101,7 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
             early.add(frame);
         } else {
             other.send(frame);
-            regulate();
+            updateAutoRead();
         }
     }
 
@@ -118,19 +118,19 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
         if (other != null) {
             other.channel.flush();
         }
-        regulate();
-        transfer.movement().moved();
-        transfer.buffers().weigh();
+        updateAutoRead();
+        proxied.stalls().recordActivity();
+        proxied.buffers().recount();
     }
 
     @Override
     public void channelWritabilityChanged(ChannelHandlerContext context) {
         if (other != null) {
-            other.regulate();
+            other.updateAutoRead();
         }
     }
 
-    private void regulate() {
+    private void updateAutoRead() {
         channel.config().setAutoRead(closedWith != null || (other != null && other.channel.isWritable()));
     }
 
@@ -141,7 +141,7 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
             return;
         }
         if (closedWith == null && corrupt.closeStatus().equals(WebSocketCloseStatus.MESSAGE_TOO_BIG)) {
-            transfer.log(oversizedFrame.get());
+            proxied.log(oversizedFrame.get());
         }
         closeBoth(new WebSocketCloseStatus(corrupt.closeStatus().code(), String.valueOf(corrupt.getMessage())));
     }
@@ -172,7 +172,7 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
             return;
         }
         closedWith = status;
-        regulate();
+        updateAutoRead();
         CloseWebSocketFrame frame =
                 status.equals(WebSocketCloseStatus.EMPTY) ? new CloseWebSocketFrame() : new CloseWebSocketFrame(status);
         var unused =

@@ -1,7 +1,7 @@
 package dev.countersign.gateway.forward;
 
 import dev.countersign.decision.revoke.OpenStreams;
-import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.capacity.BufferAccount;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import dev.countersign.tokens.problem.Refusal;
 import io.netty.channel.Channel;
@@ -28,33 +28,33 @@ import reactor.netty.http.server.WebsocketServerSpec;
  */
 final class WebSocketRelay {
     private final UpstreamRequest request;
-    private final Transfer transfer;
+    private final ProxiedExchange proxied;
     private final int frameSize;
     private final List<String> offered;
     private final Set<String> tokenSubprotocols;
 
     WebSocketRelay(UpstreamRequest request, int frameSize) {
         this.request = request;
-        this.transfer = request.transfer();
+        this.proxied = request.proxied();
         this.frameSize = frameSize;
-        this.offered = transfer.client().request().subprotocols();
-        this.tokenSubprotocols = transfer.admitted().removals().tokenSubprotocols();
+        this.offered = proxied.client().request().subprotocols();
+        this.tokenSubprotocols = proxied.admitted().removals().tokenSubprotocols();
     }
 
     /** Completes when both connections are closed, or with the head of any response but 101. */
     Mono<Void> open(UpstreamClient client, String url) {
-        HttpHeaders asked = transfer.client().nettyRequest().requestHeaders();
+        HttpHeaders asked = proxied.client().nettyRequest().requestHeaders();
         if (!asked.contains(HttpHeaderNames.SEC_WEBSOCKET_KEY)
                 || !asked.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true)
                 || !"13".equals(asked.get(HttpHeaderNames.SEC_WEBSOCKET_VERSION))) {
             return Mono.error(Refusal.invalid("Upgrade", "needs a whole WebSocket handshake of version 13 (RFC 6455)"));
         }
-        return Attempt.at(url, client, request, this::ask).flatMap(attempt -> {
+        return UpstreamAttempt.at(url, client, request, this::ask).flatMap(attempt -> {
             if (!attempt.hasSwitched()) {
                 ResponseRelay.receive(request.exchange(), attempt);
                 return Mono.empty();
             }
-            WebSocketEnd service = new WebSocketEnd(attempt.channel(), transfer, frameSize, /* ofClient= */ false);
+            WebSocketEnd service = new WebSocketEnd(attempt.channel(), proxied, frameSize, /* ofClient= */ false);
             attempt.switchTo(List.of(new WebSocket13FrameEncoder(/* maskPayload= */ true), service.decoder(), service));
             return accept(attempt.head().headers(), service);
         });
@@ -79,8 +79,8 @@ final class WebSocketRelay {
 
     private Mono<Void> accept(HttpHeaders fromService, WebSocketEnd service) {
         WebsocketServerSpec.Builder spec = WebsocketServerSpec.builder().maxFramePayloadLength(frameSize);
-        HttpServerResponse response = transfer.client().nettyResponse();
-        Channel client = transfer.client().channel();
+        HttpServerResponse response = proxied.client().nettyResponse();
+        Channel client = proxied.client().channel();
         return Mono.defer(() -> {
                     String subprotocol = agreedSubprotocol(fromService);
                     if (subprotocol != null) {
@@ -89,13 +89,13 @@ final class WebSocketRelay {
                     ResponseHead.copyHeaders(
                             fromService,
                             response.responseHeaders(),
-                            transfer.admitted().removals());
+                            proxied.admitted().removals());
                     response.status(HttpResponseStatus.SWITCHING_PROTOCOLS)
                             .responseHeaders()
                             .remove(HttpHeaderNames.SEC_WEBSOCKET_ACCEPT)
                             .remove(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)
                             .remove(HttpHeaderNames.CONTENT_LENGTH);
-                    transfer.addResponseHeaders();
+                    proxied.addResponseHeaders();
                     return response.sendWebsocket((in, out) -> join(client, service), spec.build());
                 })
                 .then(Mono.when(
@@ -124,10 +124,11 @@ final class WebSocketRelay {
 
     /** The server has done the handshake, and sees no frame after it. */
     private Mono<Void> join(Channel channel, WebSocketEnd service) {
-        WebSocketEnd client = new WebSocketEnd(channel, transfer, frameSize, /* ofClient= */ true);
-        transfer.buffers().follow(() -> client.heldBytes() + service.heldBytes() + Holding.unsentIn(service.channel()));
-        transfer.buffers().beforeShedding(() -> client.closeBoth(WebSocketCloseStatus.TRY_AGAIN_LATER));
-        transfer.becomeStream().subscribe(reason -> client.closeBoth(OpenStreams.closeStatusFor(reason)));
+        WebSocketEnd client = new WebSocketEnd(channel, proxied, frameSize, /* ofClient= */ true);
+        proxied.buffers()
+                .track(() -> client.heldBytes() + service.heldBytes() + BufferAccount.unsentIn(service.channel()));
+        proxied.buffers().beforeShedding(() -> client.closeBoth(WebSocketCloseStatus.TRY_AGAIN_LATER));
+        proxied.becomeStream().subscribe(reason -> client.closeBoth(OpenStreams.closeStatusFor(reason)));
         channel.pipeline().addBefore(NettyPipeline.ReactiveBridge, null, client);
         channel.pipeline().replace(WebSocket13FrameDecoder.class, null, client.decoder());
         service.passTo(client);

@@ -6,7 +6,7 @@ import dev.countersign.decision.request.Request;
 import dev.countersign.decision.settings.CorsSettings;
 import dev.countersign.decision.settings.Limits;
 import dev.countersign.decision.settings.Settings;
-import dev.countersign.gateway.connection.Progress;
+import dev.countersign.gateway.connection.ExchangeState;
 import dev.countersign.tokens.problem.RequestIds;
 import io.netty.channel.Channel;
 import java.net.URI;
@@ -34,7 +34,7 @@ public record ClientExchange(
         CorsSettings cors,
         String requestId,
         long startedAt,
-        Progress progress) {
+        ExchangeState state) {
 
     public static ClientExchange of(ServerHttpRequest received, ServerHttpResponse response, Settings settings) {
         long now = System.nanoTime();
@@ -48,16 +48,16 @@ public record ClientExchange(
                 settings.cors(),
                 RequestIds.adoptOrCreate(headers.getFirst(RequestIds.HEADER)),
                 now,
-                Progress.of(channelOf(received)));
+                ExchangeState.of(channelOf(received)));
     }
 
     public ClientExchange about(Request other) {
-        return new ClientExchange(received, response, other, cors, requestId, startedAt, progress);
+        return new ClientExchange(received, response, other, cors, requestId, startedAt, state);
     }
 
     /** The body as a form. After a refusal, whatever is left of it is not worth waiting for. */
     public Mono<Form> form(Limits limits) {
-        return progress.unlessBodyBreaks(Form.read(request, received.getBody(), limits))
+        return state.unlessBodyBreaks(Form.read(request, received.getBody(), limits))
                 .doOnError(unread -> nettyResponse().keepAlive(false));
     }
 
@@ -79,7 +79,7 @@ public record ClientExchange(
 
     /** Whether the client left before its response ended. That is how a stream usually ends, so it does not count. */
     public boolean wasAbandoned() {
-        return !progress.responseEnded() && !progress.isStream() && !channel().isActive();
+        return !state.responseEnded() && !state.isStream() && !channel().isActive();
     }
 
     @Override

@@ -29,7 +29,7 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
         Mono<Void> work = deciding.flatMap(decision -> {
             latest.set(decision);
             if (decision instanceof Decision.Admitted admitted) {
-                return exchange.progress().unlessBodyBreaks(Mono.defer(() -> door.admit(exchange, admitted)));
+                return exchange.state().unlessBodyBreaks(Mono.defer(() -> door.admit(exchange, admitted)));
             }
             return decision instanceof Decision.Refused refused
                     ? refuse(exchange, refused, null, door, null)

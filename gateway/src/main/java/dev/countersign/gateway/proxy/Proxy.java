@@ -10,7 +10,7 @@ import dev.countersign.decision.resource.Metadata;
 import dev.countersign.decision.revoke.LogoutEndpoint;
 import dev.countersign.decision.route.Routable;
 import dev.countersign.gateway.connection.HeadFault;
-import dev.countersign.gateway.forward.Forwarder;
+import dev.countersign.gateway.forward.FilterChains;
 import dev.countersign.gateway.forward.MaxForwards;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Door;
@@ -27,7 +27,7 @@ import org.springframework.http.server.reactive.ServerHttpResponse;
 import reactor.core.publisher.Mono;
 
 /** The main port under one snapshot: the one path that each of its requests takes. */
-public record Proxy(Snapshot snapshot, OwnPages pages, TokenEndpoint tokens, Forwarder forwarder, Outcomes outcomes)
+public record Proxy(Snapshot snapshot, OwnPages pages, TokenEndpoint tokens, FilterChains chains, Outcomes outcomes)
         implements Door {
     Mono<Void> handle(ServerHttpRequest request, ServerHttpResponse response) {
         ClientExchange exchange = ClientExchange.of(request, response, snapshot.settings());
@@ -77,6 +77,6 @@ public record Proxy(Snapshot snapshot, OwnPages pages, TokenEndpoint tokens, For
         return admitted.route().upstream().urls().isEmpty()
                 ? Mono.error(new Refusal(
                         Code.NOT_FOUND, "This route has no uri: it is served by the proxy that asks the check port."))
-                : forwarder.forward(exchange, admitted);
+                : chains.forward(exchange, admitted);
     }
 }

@@ -2,8 +2,8 @@ package dev.countersign.gateway.proxy;
 
 import dev.countersign.decision.Snapshot;
 import dev.countersign.decision.Snapshots;
-import dev.countersign.gateway.forward.Forwarder;
-import dev.countersign.gateway.forward.Forwarding;
+import dev.countersign.gateway.forward.FilterChains;
+import dev.countersign.gateway.forward.ForwardingRuntime;
 import dev.countersign.gateway.http.Outcomes;
 import dev.countersign.gateway.pages.OwnPages;
 import dev.countersign.gateway.token.TokenEndpoint;
@@ -16,7 +16,7 @@ import reactor.core.publisher.Mono;
 
 /** The only handler of the main port. It hands each request to the proxy of the configuration in force. */
 public final class ProxyHandler implements HttpHandler {
-    private final Forwarding forwarding;
+    private final ForwardingRuntime forwarding;
     private final Outcomes outcomes;
     private final Snapshots snapshots;
     private final TokenEndpoint tokens;
@@ -25,7 +25,7 @@ public final class ProxyHandler implements HttpHandler {
     public ProxyHandler(
             Snapshots snapshots,
             Environment environment,
-            Forwarding forwarding,
+            ForwardingRuntime forwarding,
             Outcomes outcomes,
             TokenEndpoint tokens) {
         this.tokens = tokens;
@@ -43,14 +43,14 @@ public final class ProxyHandler implements HttpHandler {
     private static Proxy proxyOf(
             Snapshot snapshot,
             Environment environment,
-            Forwarding forwarding,
+            ForwardingRuntime forwarding,
             Outcomes outcomes,
             TokenEndpoint tokens) {
         return new Proxy(
                 snapshot,
                 new OwnPages(snapshot.settings(), snapshot.keys()),
                 tokens,
-                new Forwarder(snapshot, environment, forwarding),
+                new FilterChains(snapshot, environment, forwarding),
                 outcomes);
     }
 

@@ -36,8 +36,8 @@ final class ConnectionPool {
     private final ClientSettings settings;
     private final EventLoop loop;
     private final Disposable.Composite atEnd = Disposables.composite();
-    private final Deque<PooledConnection> withRoom = new ArrayDeque<>();
-    private final Set<Call> waiting = new LinkedHashSet<>();
+    private final Deque<PooledConnection> available = new ArrayDeque<>();
+    private final Set<UpstreamCall> waiting = new LinkedHashSet<>();
 
     /** HTTP/2 connections on which the service allows no stream for now. Another would fare no better. */
     private final Set<PooledConnection> stalled = new HashSet<>();
@@ -67,8 +67,8 @@ final class ConnectionPool {
         if (settings.pool().isMetrics()) {
             Map.<String, Supplier<Number>>of(
                             "total", () -> open,
-                            "active", () -> open - withRoom.size(),
-                            "idle", withRoom::size,
+                            "active", () -> open - available.size(),
+                            "idle", available::size,
                             "pending", waiting::size,
                             "max", settings::maxConnections)
                     .forEach(this::publish);
@@ -84,7 +84,7 @@ final class ConnectionPool {
     }
 
     /** Gives what takes the call out of the queue, if it has to wait. */
-    Disposable lend(Call call) {
+    Disposable acquire(UpstreamCall call) {
         PooledConnection connection = waiting.isEmpty() ? next() : null;
         if (connection != null) {
             hand(connection, call);
@@ -93,13 +93,13 @@ final class ConnectionPool {
         waiting.add(call);
         Disposable.Composite leaving = Disposables.composite(() -> waiting.remove(call));
         if (waiting.size() + open > settings.maxConnections() && settings.pool().getAcquireTimeout() > 0) {
-            leaving.add(limitWait(call, Duration.ofMillis(settings.pool().getAcquireTimeout())));
+            leaving.add(timeOutWait(call, Duration.ofMillis(settings.pool().getAcquireTimeout())));
         }
         serve();
         return leaving;
     }
 
-    private Disposable limitWait(Call call, Duration limit) {
+    private Disposable timeOutWait(UpstreamCall call, Duration limit) {
         Runnable giveUp = () -> {
             if (waiting.remove(call)) {
                 call.fail(new Refusal(
@@ -113,8 +113,8 @@ final class ConnectionPool {
 
     private @Nullable PooledConnection next() {
         long now = System.nanoTime();
-        while (!withRoom.isEmpty()) {
-            PooledConnection connection = withRoom.getFirst();
+        while (!available.isEmpty()) {
+            PooledConnection connection = available.getFirst();
             if (isUsable(connection, now)) {
                 return connection;
             }
@@ -127,7 +127,7 @@ final class ConnectionPool {
         return connection.takesNewCalls() && !settings.isTooOld(connection, now);
     }
 
-    private void hand(PooledConnection connection, Call call) {
+    private void hand(PooledConnection connection, UpstreamCall call) {
         if (++connection.calls >= connection.capacity() || !settings.reusesConnections()) {
             unlist(connection);
         }
@@ -135,7 +135,7 @@ final class ConnectionPool {
     }
 
     /** One of its calls is over. */
-    void takeBack(PooledConnection connection) {
+    void release(PooledConnection connection) {
         connection.calls--;
         connection.freedAt = System.nanoTime();
         if (settings.reusesConnections() && isUsable(connection, connection.freedAt)) {
@@ -165,9 +165,9 @@ final class ConnectionPool {
         } else if (!connection.listed) {
             connection.listed = true;
             if (settings.pool().getLeasingStrategy() == LeasingStrategy.LIFO) {
-                withRoom.addFirst(connection);
+                available.addFirst(connection);
             } else {
-                withRoom.addLast(connection);
+                available.addLast(connection);
             }
         }
         if (!waiting.isEmpty()) {
@@ -178,7 +178,7 @@ final class ConnectionPool {
     private void unlist(PooledConnection connection) {
         if (connection.listed) {
             connection.listed = false;
-            withRoom.remove(connection);
+            available.remove(connection);
         }
     }
 
@@ -191,7 +191,7 @@ final class ConnectionPool {
 
     private void sweep() {
         long now = System.nanoTime();
-        List.copyOf(withRoom).stream().filter(one -> !isUsable(one, now)).forEach(this::retire);
+        List.copyOf(available).stream().filter(one -> !isUsable(one, now)).forEach(this::retire);
         if (waiting.isEmpty()) {
             List.copyOf(stalled).forEach(this::retire);
         }
@@ -204,7 +204,7 @@ final class ConnectionPool {
         }
         serving = true;
         try {
-            for (Call call = firstWaiting(); call != null; call = firstWaiting()) {
+            for (UpstreamCall call = firstWaiting(); call != null; call = firstWaiting()) {
                 PooledConnection connection = next();
                 if (connection != null) {
                     waiting.remove(call);
@@ -232,13 +232,13 @@ final class ConnectionPool {
         }
     }
 
-    private @Nullable Call firstWaiting() {
+    private @Nullable UpstreamCall firstWaiting() {
         return waiting.isEmpty() ? null : waiting.iterator().next();
     }
 
     /** Whatever the connection's age: with limits of zero, no connection would ever be used. */
     private boolean handToFirst(PooledConnection connection) {
-        Call first = firstWaiting();
+        UpstreamCall first = firstWaiting();
         if (first != null) {
             waiting.remove(first);
             hand(connection, first);
@@ -284,7 +284,7 @@ final class ConnectionPool {
     }
 
     private void failWaiting(int count, Throwable cause) {
-        List<Call> failed = waiting.stream().limit(count).toList();
+        List<UpstreamCall> failed = waiting.stream().limit(count).toList();
         failed.forEach(waiting::remove);
         serve();
         failed.forEach(call -> call.fail(cause));

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** Closes on any byte that no request asked for, such as a body for HEAD: it would be the next caller's response. */
 final class Http1Connection extends PooledConnection {
     private final Decoder decoder;
-    private final UpstreamChannel only;
+    private final UpstreamChannel upstream;
     private @Nullable HttpMethod asked;
 
     private final class Decoder extends HttpResponseDecoder {
@@ -49,9 +49,9 @@ final class Http1Connection extends PooledConnection {
                 .setMaxChunkSize(64 << 10)
                 .setMaxHeaderSize(settings.maxHeaderBytes())
                 .setMaxInitialLineLength(settings.maxLineBytes()));
-        only = new UpstreamChannel(channel, pool.authority, settings.compression(), this);
+        upstream = new UpstreamChannel(channel, pool.authority, settings.compression(), this);
         addHandlers(new HttpRequestEncoder(), decoder);
-        addHandlers(only.handlers());
+        addHandlers(upstream.handlers());
         channel.config().setAutoRead(true);
     }
 
@@ -61,8 +61,8 @@ final class Http1Connection extends PooledConnection {
     }
 
     @Override
-    void carry(Call call) {
-        only.carry(call);
+    void carry(UpstreamCall call) {
+        upstream.carry(call);
     }
 
     void expectResponseTo(HttpMethod method) {
@@ -76,6 +76,6 @@ final class Http1Connection extends PooledConnection {
         }
         asked = null;
         channel.config().setAutoRead(true);
-        pool.takeBack(this);
+        pool.release(this);
     }
 }

@@ -28,7 +28,7 @@ import reactor.core.publisher.Sinks;
 final class Http2Connection extends PooledConnection {
     private final ClientSettings settings;
     private final Http2FrameCodec codec;
-    private final Sinks.One<PooledConnection> greeted = Sinks.one();
+    private final Sinks.One<PooledConnection> ready = Sinks.one();
     private boolean goingAway;
 
     private final class Frames extends ChannelInboundHandlerAdapter {
@@ -36,7 +36,7 @@ final class Http2Connection extends PooledConnection {
         public void channelRead(ChannelHandlerContext context, Object frame) {
             goingAway |= frame instanceof Http2GoAwayFrame;
             if (frame instanceof Http2SettingsFrame) {
-                greeted.tryEmitValue(Http2Connection.this);
+                ready.tryEmitValue(Http2Connection.this);
             }
             if (frame instanceof Http2SettingsFrame || frame instanceof Http2GoAwayFrame) {
                 pool.review(Http2Connection.this);
@@ -51,7 +51,7 @@ final class Http2Connection extends PooledConnection {
 
         @Override
         public void channelInactive(ChannelHandlerContext context) {
-            greeted.tryEmitError(new EOFException("The service hung up before it spoke HTTP/2"));
+            ready.tryEmitError(new EOFException("The service hung up before it spoke HTTP/2"));
         }
     }
 
@@ -70,14 +70,14 @@ final class Http2Connection extends PooledConnection {
         Http2Connection connection = new Http2Connection(pool, channel, settings);
         SslHandler tls = channel.pipeline().get(SslHandler.class);
         if (tls == null || ApplicationProtocolNames.HTTP_2.equals(tls.applicationProtocol())) {
-            connection.greet();
+            connection.handshake();
         } else {
             connection.giveUp(new ProtocolException("The service does not offer h2"));
         }
-        return connection.greeted.asMono();
+        return connection.ready.asMono();
     }
 
-    private void greet() {
+    private void handshake() {
         addHandlers(codec, new Http2MultiplexHandler(new ChannelInboundHandlerAdapter()), new Frames());
         Sockets.widenWindow(channel);
         channel.config().setAutoRead(true);
@@ -86,14 +86,14 @@ final class Http2Connection extends PooledConnection {
                         () -> giveUp(new SocketTimeoutException("The service does not speak HTTP/2")),
                         settings.responseTimeout().toMillis(),
                         TimeUnit.MILLISECONDS);
-        greeted.asMono()
+        ready.asMono()
                 .onErrorComplete()
                 .doOnTerminate(() -> deadline.cancel(false))
                 .subscribe();
     }
 
     private void giveUp(Throwable cause) {
-        greeted.tryEmitError(cause);
+        ready.tryEmitError(cause);
         var unused = channel.close();
     }
 
@@ -108,19 +108,19 @@ final class Http2Connection extends PooledConnection {
     }
 
     @Override
-    void carry(Call call) {
+    void carry(UpstreamCall call) {
         Future<Http2StreamChannel> opening = new Http2StreamChannelBootstrap(channel).open();
         var unused = opening.addListener(opened -> {
             if (opened.isSuccess()) {
                 carry(call, opening.getNow());
             } else {
-                pool.takeBack(this);
+                pool.release(this);
                 call.fail(opened.cause());
             }
         });
     }
 
-    private void carry(Call call, Http2StreamChannel stream) {
+    private void carry(UpstreamCall call, Http2StreamChannel stream) {
         UpstreamChannel upstream = new UpstreamChannel(stream, pool.authority, settings.compression(), null);
         stream.config().setAutoClose(false);
         stream.pipeline()
@@ -128,7 +128,7 @@ final class Http2Connection extends PooledConnection {
                 .addLast(upstream.handlers());
         // Later, for the codec counts the stream until it has written its reset.
         var unused =
-                stream.closeFuture().addListener(closed -> channel.eventLoop().execute(() -> pool.takeBack(this)));
+                stream.closeFuture().addListener(closed -> channel.eventLoop().execute(() -> pool.release(this)));
         upstream.carry(call);
     }
 }

@@ -22,7 +22,7 @@ abstract class PooledConnection {
     abstract int capacity();
 
     /** Once the call is over, the connection goes back to the pool, or closes. */
-    abstract void carry(Call call);
+    abstract void carry(UpstreamCall call);
 
     boolean takesNewCalls() {
         return channel.isActive();

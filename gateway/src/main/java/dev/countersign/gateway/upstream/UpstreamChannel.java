@@ -1,6 +1,6 @@
 package dev.countersign.gateway.upstream;
 
-import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.capacity.BufferAccount;
 import dev.countersign.gateway.connection.Sockets;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
@@ -27,7 +27,7 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
     private final AsciiString authority;
     private final boolean compression;
     private final @Nullable Http1Connection reusable;
-    private @Nullable Call call;
+    private @Nullable UpstreamCall call;
 
     /** @param reusable null for a stream */
     UpstreamChannel(Channel channel, AsciiString authority, boolean compression, @Nullable Http1Connection reusable) {
@@ -44,7 +44,7 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
                 : new ChannelHandler[] {this};
     }
 
-    void carry(Call next) {
+    void carry(UpstreamCall next) {
         call = next;
         next.begin(this);
     }
@@ -59,7 +59,7 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 
     /** What waits in it, in either direction. */
     public long heldBytes() {
-        return Holding.unsentIn(channel) + (isHttp2() ? Sockets.unreadIn(channel) : 0);
+        return BufferAccount.unsentIn(channel) + (isHttp2() ? Sockets.unreadIn(channel) : 0);
     }
 
     /** Writes the head, and does not flush. If that fails, the channel's end tells the call. */
@@ -77,9 +77,9 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
     }
 
     /** It is in step if the request and the response were whole, and both sides mean to keep the connection. */
-    public void release(boolean inStep) {
+    public void release(boolean keepAlive) {
         call = null;
-        if (inStep && reusable != null) {
+        if (keepAlive && reusable != null) {
             reusable.reuse();
         } else {
             var unused = channel.close();
@@ -138,7 +138,7 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        Call failed = call;
+        UpstreamCall failed = call;
         call = null;
         // Before the channel closes and its writes fail, which would end the upload for good.
         if (failed != null) {

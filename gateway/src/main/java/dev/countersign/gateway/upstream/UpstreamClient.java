@@ -71,7 +71,7 @@ public final class UpstreamClient {
     }
 
     /** Finds the call a channel to the URL's origin, or fails it. Gives what ends its wait. Use both on the event loop. */
-    public Disposable send(Call call, String url, EventLoop loop) {
+    public Disposable send(UpstreamCall call, String url, EventLoop loop) {
         Map<String, ConnectionPool> own = pools.computeIfAbsent(loop, first -> new HashMap<>());
         ConnectionPool pool = own.get(url);
         if (pool == null) {
@@ -79,7 +79,7 @@ public final class UpstreamClient {
             pool = new ConnectionPool(origin, connector(origin, loop), http2, settings, loop, () -> own.remove(url));
             own.put(url, pool);
         }
-        return pool.lend(call);
+        return pool.acquire(call);
     }
 
     /** A bare connection to the URL's origin, by the way that requests take. */

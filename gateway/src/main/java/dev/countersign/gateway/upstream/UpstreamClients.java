@@ -28,7 +28,7 @@ public final class UpstreamClients {
     }
 
     /** Not for an event loop: the first call for HTTP/2 sets its client up. */
-    public UpstreamClient speaking(Protocol protocol) {
+    public UpstreamClient forProtocol(Protocol protocol) {
         return protocol == Protocol.HTTP2 ? http2.get() : http1;
     }
 }

@@ -1,38 +1,38 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.gateway.capacity.Holding;
-import dev.countersign.gateway.capacity.Share;
+import dev.countersign.gateway.capacity.BufferAccount;
+import dev.countersign.gateway.capacity.RouteUsage;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
 /** What one transfer holds beside its client's channel, for the bound on buffers. It lives on the client's event loop. */
-final class TransferBuffers implements Holding.Owner {
-    private final Holding holding;
-    private final Share share;
+final class ExchangeBuffers implements BufferAccount.Owner {
+    private final BufferAccount account;
+    private final RouteUsage usage;
     private Consumer<Refusal> onShed;
     private LongSupplier ofAttempt = () -> 0;
     private long gathered;
 
-    TransferBuffers(Holding holding, Share share, Consumer<Refusal> onShed) {
-        this.holding = holding;
-        this.share = share;
+    ExchangeBuffers(BufferAccount account, RouteUsage usage, Consumer<Refusal> onShed) {
+        this.account = account;
+        this.usage = usage;
         this.onShed = onShed;
     }
 
     /** Replaces the count of the attempt before, or of the handshake that has become a WebSocket. */
-    void follow(LongSupplier bytes) {
+    void track(LongSupplier bytes) {
         ofAttempt = bytes;
     }
 
     /** For a response that a filter holds. It counts twice, since its buffer doubles as it grows. */
     void gather(int bytes) {
         gathered += 2L * bytes;
-        weigh();
+        recount();
     }
 
-    void weigh() {
-        holding.weigh();
+    void recount() {
+        account.recount();
     }
 
     /** For a last word to the peers. */
@@ -45,8 +45,8 @@ final class TransferBuffers implements Holding.Owner {
     }
 
     @Override
-    public Share share() {
-        return share;
+    public RouteUsage usage() {
+        return usage;
     }
 
     @Override

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.connection;
 
-import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.capacity.BufferAccount;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -26,16 +26,16 @@ import org.jspecify.annotations.Nullable;
 import reactor.netty.NettyPipeline;
 
 /**
- * Keeps the {@link Progress} of the request being served, and ends the connection, or HTTP/2 stream, as that calls for.
+ * Keeps the {@link ExchangeState} of the request being served, and ends the connection, or HTTP/2 stream, as that calls for.
  * It stands behind the server's queue of pipelined requests, so it sees one request at a time.
  */
-final class ExchangeWatch extends ChannelDuplexHandler {
+final class ExchangeTracker extends ChannelDuplexHandler {
     /** How long the rest of a request is read and dropped once it has its response (RFC 9112, section 9.6). */
     private static final long LINGER_SECONDS = 10;
 
-    private final Holding holding;
+    private final BufferAccount account;
     private final @Nullable Pipelining pipelining;
-    private Progress progress;
+    private ExchangeState state;
     private boolean lastRequest;
     private boolean http10;
     private boolean endsByClosing;
@@ -50,15 +50,15 @@ final class ExchangeWatch extends ChannelDuplexHandler {
         }
     }
 
-    private ExchangeWatch(Holding holding, @Nullable Pipelining pipelining) {
-        this.holding = holding;
+    private ExchangeTracker(BufferAccount account, @Nullable Pipelining pipelining) {
+        this.account = account;
         this.pipelining = pipelining;
-        this.progress = new Progress(/* chunked= */ false, holding);
+        this.state = new ExchangeState(/* chunked= */ false, account);
     }
 
     /** @param pipelining null for an HTTP/2 stream */
-    static void addTo(ChannelPipeline pipeline, Holding holding, @Nullable Pipelining pipelining) {
-        pipeline.addBefore(NettyPipeline.ReactiveBridge, null, new ExchangeWatch(holding, pipelining));
+    static void addTo(ChannelPipeline pipeline, BufferAccount account, @Nullable Pipelining pipelining) {
+        pipeline.addBefore(NettyPipeline.ReactiveBridge, null, new ExchangeTracker(account, pipelining));
     }
 
     @Override
@@ -66,23 +66,23 @@ final class ExchangeWatch extends ChannelDuplexHandler {
         lastRequest |= pipelining != null && pipelining.leave(message);
         if (message instanceof HttpRequest head) {
             stopLingering();
-            progress = new Progress(HttpUtil.isTransferEncodingChunked(head), holding);
-            context.channel().attr(Progress.CURRENT).set(progress);
+            state = new ExchangeState(HttpUtil.isTransferEncodingChunked(head), account);
+            context.channel().attr(ExchangeState.CURRENT).set(state);
             http10 = head.protocolVersion().equals(HttpVersion.HTTP_1_0);
         }
-        progress.hold(message);
+        state.hold(message);
         if (message instanceof BrokenBody) {
             broken = true;
-            if (progress.responseEnded) {
+            if (state.responseEnded) {
                 var unused = context.channel().close();
             } else {
-                progress.bodyBroke();
+                state.bodyBroke();
             }
             return;
         }
         if (message instanceof LastHttpContent last) {
-            progress.trailers = last.trailingHeaders();
-            progress.requestEnded = true;
+            state.trailers = last.trailingHeaders();
+            state.requestEnded = true;
             stopLingering();
             if (closing) {
                 var unused = context.close();
@@ -98,24 +98,24 @@ final class ExchangeWatch extends ChannelDuplexHandler {
         }
         boolean upgrade = message instanceof HttpResponse head
                 && head.status().code() == HttpResponseStatus.SWITCHING_PROTOCOLS.code();
-        boolean last = message instanceof LastHttpContent && progress.responseBegun;
+        boolean last = message instanceof LastHttpContent && state.responseBegun;
         var unused = context.write(message, last ? end(context, promise) : promise);
         if (upgrade) {
             context.pipeline().remove(this);
         } else if (last) {
-            progress.release();
+            state.release();
         }
-        holding.weigh();
+        account.recount();
     }
 
     @Override
     public void channelWritabilityChanged(ChannelHandlerContext context) {
-        progress.onWritabilityChange.run();
+        state.onWritabilityChange.run();
         context.fireChannelWritabilityChanged();
     }
 
     private void begin(ChannelHandlerContext context, HttpResponse head) {
-        progress.responseBegun = true;
+        state.responseBegun = true;
         if (http10) {
             head.setProtocolVersion(HttpVersion.HTTP_1_0).headers().remove(HttpHeaderNames.TRANSFER_ENCODING);
             endsByClosing = !(head instanceof LastHttpContent) && !HttpUtil.isContentLengthSet(head);
@@ -130,7 +130,7 @@ final class ExchangeWatch extends ChannelDuplexHandler {
     }
 
     private ChannelPromise end(ChannelHandlerContext context, ChannelPromise promise) {
-        Progress ending = progress;
+        ExchangeState ending = state;
         ending.responseEnded = true;
         if (ending.requestEnded && !endsByClosing) {
             return promise;
@@ -165,7 +165,7 @@ final class ExchangeWatch extends ChannelDuplexHandler {
             closing = true;
             var unused = context.channel().closeFuture().addListener(closed -> promise.trySuccess());
             closeOutput(context);
-        } else if (progress.responseBegun && !progress.responseEnded) {
+        } else if (state.responseBegun && !state.responseEnded) {
             reset(context, Http2Error.INTERNAL_ERROR);
             // From the head of the pipeline: TLS would first announce a proper end.
             var unused = context.pipeline().firstContext().flush().close(promise);

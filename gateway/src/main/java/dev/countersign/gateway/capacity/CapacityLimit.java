@@ -13,8 +13,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One of the limits, with how much of it is in use. */
-final class Bound {
-    private static final Logger log = LoggerFactory.getLogger(Bound.class);
+final class CapacityLimit {
+    private static final Logger log = LoggerFactory.getLogger(CapacityLimit.class);
     private static final long LOG_EVERY_NANOS = TimeUnit.SECONDS.toNanos(10);
     private static final int LEAST_MARGIN = 64;
 
@@ -25,7 +25,7 @@ final class Bound {
     private final Counter refusals;
 
     /** @param name its key under {@code countersign.limits} */
-    Bound(String name, LongSupplier limit, MeterRegistry meters) {
+    CapacityLimit(String name, LongSupplier limit, MeterRegistry meters) {
         this.name = name;
         this.limit = limit;
         Gauge.builder("countersign.capacity.used", used::get).tag("bound", name).register(meters);

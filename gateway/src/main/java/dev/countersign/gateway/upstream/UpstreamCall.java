@@ -3,7 +3,7 @@ package dev.countersign.gateway.upstream;
 import io.netty.handler.codec.http.HttpObject;
 
 /** One request that wants a channel, and takes what comes back on it. It is only ever called on its event loop. */
-public interface Call {
+public interface UpstreamCall {
     void begin(UpstreamChannel channel);
 
     /** The part is the call's to release. */

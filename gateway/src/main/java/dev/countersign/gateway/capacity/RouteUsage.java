@@ -3,11 +3,11 @@ package dev.countersign.gateway.capacity;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** What the requests of one route hold. */
-public final class Share {
+public final class RouteUsage {
     final AtomicLong requests = new AtomicLong();
     final AtomicLong bytes = new AtomicLong();
 
-    Share() {}
+    RouteUsage() {}
 
     public void begin() {
         requests.incrementAndGet();

@@ -2,7 +2,7 @@ package dev.countersign.gateway.connection;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.countersign.gateway.capacity.Holding;
+import dev.countersign.gateway.capacity.BufferAccount;
 import dev.countersign.tokens.problem.Refusal;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
@@ -14,8 +14,8 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 /** How far one request and its response have come on the client's connection. */
-public final class Progress {
-    static final AttributeKey<Progress> CURRENT = AttributeKey.valueOf(Progress.class, "current");
+public final class ExchangeState {
+    static final AttributeKey<ExchangeState> CURRENT = AttributeKey.valueOf(ExchangeState.class, "current");
 
     volatile boolean requestEnded;
     volatile boolean responseBegun;
@@ -26,18 +26,18 @@ public final class Progress {
     private final Sinks.@Nullable Empty<Void> breakage;
 
     volatile Runnable onWritabilityChange = () -> {};
-    private final Holding holding;
+    private final BufferAccount account;
     private long headBytes;
     private long bodyBytes;
     private boolean bodyPassedOn;
 
-    Progress(boolean chunked, Holding holding) {
-        this.holding = holding;
+    ExchangeState(boolean chunked, BufferAccount account) {
+        this.account = account;
         breakage = chunked ? Sinks.empty() : null;
     }
 
     /** Of the request that this connection, or HTTP/2 stream, is being served for. */
-    public static Progress of(Channel channel) {
+    public static ExchangeState of(Channel channel) {
         return requireNonNull(channel.attr(CURRENT).get(), "The connection has no guards");
     }
 
@@ -84,11 +84,11 @@ public final class Progress {
     void hold(Object message) {
         if (message instanceof HttpRequest) {
             headBytes = Pipelining.sizeOf(message);
-            holding.add(headBytes);
+            account.add(headBytes);
         } else if (!bodyPassedOn) {
             long bytes = 2L * Pipelining.sizeOf(message);
             bodyBytes += bytes;
-            holding.add(bytes);
+            account.add(bytes);
         }
     }
 
@@ -97,7 +97,7 @@ public final class Progress {
         long released = bodyBytes;
         bodyPassedOn = true;
         bodyBytes = 0;
-        holding.add(-released);
+        account.add(-released);
     }
 
     /** The response has ended, and an idle connection must not keep its request in memory. */

@@ -6,8 +6,8 @@ import dev.countersign.decision.Decision;
 import dev.countersign.decision.revoke.OpenStreams;
 import dev.countersign.decision.settings.AccessRule;
 import dev.countersign.decision.settings.UpstreamSettings;
-import dev.countersign.gateway.capacity.Holding;
-import dev.countersign.gateway.capacity.Share;
+import dev.countersign.gateway.capacity.BufferAccount;
+import dev.countersign.gateway.capacity.RouteUsage;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Grpc;
@@ -28,8 +28,8 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 /** One admitted request on its way to its service and back, until it ends or is given up. */
-final class Transfer {
-    private static final String ATTRIBUTE = Transfer.class.getName();
+final class ProxiedExchange {
+    private static final String ATTRIBUTE = ProxiedExchange.class.getName();
     private static final WebSessionManager NO_SESSIONS = exchange -> Mono.empty();
     private static final LocaleContextResolver LOCALES = new AcceptHeaderLocaleContextResolver();
 
@@ -44,16 +44,16 @@ final class Transfer {
 
     private final Decision.Admitted admitted;
     private final EditedHeaders edited;
-    private final Forwarding forwarding;
+    private final ForwardingRuntime runtime;
     private final ServerWebExchange exchange;
     private final boolean callerHidden;
-    private final Sinks.Empty<Void> abortion = Sinks.unsafe().empty();
+    private final Sinks.Empty<Void> abortSignal = Sinks.unsafe().empty();
     private final Disposable.Swap streamWatch = Disposables.swap();
     private final Disposable.Swap attempt = Disposables.swap();
     private final Disposable.Swap upload = Disposables.swap();
-    private final Movement movement;
-    private final Holding holding;
-    private final TransferBuffers buffers;
+    private final StallDetector stalls;
+    private final BufferAccount account;
+    private final ExchangeBuffers buffers;
     private volatile long openedAt = System.nanoTime();
     private volatile boolean responding;
     private volatile boolean grpcCall;
@@ -61,32 +61,32 @@ final class Transfer {
     private volatile boolean becameStream;
     private volatile boolean stream;
 
-    Transfer(
+    ProxiedExchange(
             ClientExchange client,
             Decision.Admitted admitted,
             EditedHeaders edited,
-            Share share,
-            Forwarding forwarding) {
+            RouteUsage usage,
+            ForwardingRuntime runtime) {
         this.client = client;
         this.channel = client.channel();
         this.admitted = admitted;
         this.edited = edited;
-        this.movement = new Movement(channel);
-        this.holding = Holding.of(channel);
-        this.buffers = new TransferBuffers(holding, share, this::shed);
-        this.forwarding = forwarding;
+        this.stalls = new StallDetector(channel);
+        this.account = BufferAccount.of(channel);
+        this.buffers = new ExchangeBuffers(account, usage, this::shed);
+        this.runtime = runtime;
         this.callerHidden = admitted.caller() != null
                 && !SharedCaches.showsCaller(client.request().headers().getFirst(HttpHeaders.AUTHORIZATION));
         this.grpcCall =
                 admitted.route().upstream().protocol() == UpstreamSettings.Protocol.HTTP2 && Grpc.isCall(client);
         // Not from WebFlux's dispatcher, whose observations, sessions and web filters cost more than all that we do.
         this.exchange = new DefaultServerWebExchange(
-                client.received(), client.response(), NO_SESSIONS, forwarding.codecs, LOCALES);
+                client.received(), client.response(), NO_SESSIONS, runtime.codecs, LOCALES);
         exchange.getAttributes().put(ATTRIBUTE, this);
     }
 
     /** The transfer of an exchange that a filter may have rebuilt. */
-    static Transfer of(ServerWebExchange exchange) {
+    static ProxiedExchange of(ServerWebExchange exchange) {
         return exchange.getRequiredAttribute(ATTRIBUTE);
     }
 
@@ -115,7 +115,7 @@ final class Transfer {
 
     /** For what is refused after the response has begun, and in another way than by HTTP. */
     void log(Refusal refusal) {
-        forwarding.refusals.write(
+        runtime.refusals.write(
                 new Decision.Refused(refusal, admitted.route(), admitted.caller()),
                 client.requestId(),
                 client.request().client(),
@@ -124,31 +124,31 @@ final class Transfer {
 
     /** For a response that no filter sees. */
     void addResponseHeaders() {
-        forwarding.responseHeaders.addTo(client, admitted.caller());
+        runtime.responseHeaders.addTo(client, admitted.caller());
     }
 
     void addHeadersBeforeFilters() {
-        forwarding.responseHeaders.addOwn(client);
+        runtime.responseHeaders.addOwn(client);
         if (!edited.ofResponses().isEmpty()) {
-            forwarding.responseHeaders.addDefaults(client, admitted.caller(), edited::inResponses);
+            runtime.responseHeaders.addDefaults(client, admitted.caller(), edited::inResponses);
         }
     }
 
     void addHeadersAfterFilters() {
         openedAt = System.nanoTime();
         responding = true;
-        forwarding.responseHeaders.addDefaults(client, admitted.caller(), name -> !edited.inResponses(name));
+        runtime.responseHeaders.addDefaults(client, admitted.caller(), name -> !edited.inResponses(name));
         AccessRule rule = admitted.route().rule();
         SharedCaches.inform(
                 client.nettyResponse().responseHeaders(), rule.carriers(), rule.login() != null, callerHidden);
     }
 
-    TransferBuffers buffers() {
+    ExchangeBuffers buffers() {
         return buffers;
     }
 
-    Movement movement() {
-        return movement;
+    StallDetector stalls() {
+        return stalls;
     }
 
     /**
@@ -159,10 +159,10 @@ final class Transfer {
         Sinks.One<Code> end = Sinks.one();
         becameStream = true;
         stream = true;
-        client.progress().becomeStream();
+        client.state().becomeStream();
         String ipAddress = client.request().client().ipAddress();
-        streamWatch.update(forwarding.snapshots.endOf(admitted, ipAddress).subscribe(reason -> {
-            movement.moved();
+        streamWatch.update(runtime.snapshots.endOf(admitted, ipAddress).subscribe(reason -> {
+            stalls.recordActivity();
             stream = false;
             client.channel().eventLoop().execute(() -> end.tryEmitValue(reason));
         }));
@@ -181,22 +181,21 @@ final class Transfer {
     }
 
     /** Called ten times a second. */
-    void review(long nowNanos) {
+    void checkTimeouts(long nowNanos) {
         long open = nowNanos - openedAt;
-        if (grpcCall && !becameStream && (responding || movement.isUploading()) && open > GRPC_STREAM_NANOS) {
+        if (grpcCall && !becameStream && (responding || stalls.isUploading()) && open > GRPC_STREAM_NANOS) {
             becomeStreamThatBreaksOff();
         }
-        if (lengthUnknown && !becameStream && open > LONG_RESPONSE_NANOS && forwarding.snapshots.isRevoked(admitted)) {
+        if (lengthUnknown && !becameStream && open > LONG_RESPONSE_NANOS && runtime.snapshots.isRevoked(admitted)) {
             abort(new Refusal(Code.TOKEN_REVOKED, "The gateway ended this response before its end."));
         }
-        Duration timeout =
-                requireNonNullElse(admitted.route().upstream().timeout(), forwarding.clients.defaultTimeout());
-        Refusal stall = movement.stall(nowNanos, timeout);
+        Duration timeout = requireNonNullElse(admitted.route().upstream().timeout(), runtime.clients.defaultTimeout());
+        Refusal stall = stalls.refusalIfStalled(nowNanos, timeout);
         if (stall != null && !stream) {
             abort(stall);
-        } else if (stall != null && holding.isInTheWayOf(buffers.share())) {
+        } else if (stall != null && account.crowdsOut(buffers.usage())) {
             // A stream may stand still, but not with buffers that others are refused for.
-            onLoop(holding::shed);
+            onLoop(account::shed);
         }
     }
 
@@ -210,7 +209,7 @@ final class Transfer {
     void abort(Throwable cause) {
         client.channel().eventLoop().execute(() -> {
             closeIfClientFailed(cause);
-            abortion.tryEmitError(cause);
+            abortSignal.tryEmitError(cause);
         });
     }
 
@@ -222,8 +221,8 @@ final class Transfer {
     }
 
     /** Fails if the transfer has to be given up; never completes. */
-    Mono<Void> abortion() {
-        return abortion.asMono();
+    Mono<Void> abortSignal() {
+        return abortSignal.asMono();
     }
 
     /** An attempt is given up with the transfer, or when the next one begins. False if the transfer is over already. */
@@ -237,16 +236,16 @@ final class Transfer {
     }
 
     void begin() {
-        buffers.share().begin();
-        onLoop(() -> holding.handTo(buffers));
+        buffers.usage().begin();
+        onLoop(() -> account.handTo(buffers));
     }
 
     void finish() {
         attempt.dispose();
         upload.dispose();
         streamWatch.dispose();
-        buffers.share().end();
-        onLoop(() -> holding.takeFrom(buffers));
+        buffers.usage().end();
+        onLoop(() -> account.takeFrom(buffers));
     }
 
     /** Runs the step on the client's event loop, at once if that is this thread. */

@@ -14,14 +14,14 @@ import org.jspecify.annotations.Nullable;
  * The buffers that are held for one client connection or HTTP/2 stream, counted against {@code limits.buffer-memory}. If
  * they grow when the bound is overrun, the connection or its request is broken off. It is used on the channel's event loop.
  */
-public final class Holding {
-    private static final AttributeKey<Holding> KEY = AttributeKey.valueOf(Holding.class, "holding");
+public final class BufferAccount {
+    private static final AttributeKey<BufferAccount> KEY = AttributeKey.valueOf(BufferAccount.class, "holding");
 
     /** Less than this is not counted, so that an ordinary request costs nothing. The other two bounds cover it. */
     private static final int UNCOUNTED_BYTES = 8 << 10;
 
-    private static final long FIRST_LOOK_MILLIS = 10;
-    private static final long LATER_LOOK_MILLIS = 250;
+    private static final long FIRST_RECOUNT_MILLIS = 10;
+    private static final long LATER_RECOUNT_MILLIS = 250;
 
     private final Capacity capacity;
     private final Channel channel;
@@ -30,12 +30,12 @@ public final class Holding {
     private long kept;
     private volatile long counted;
     private boolean shed;
-    private boolean lookDue;
+    private boolean recountDue;
     private boolean awaitingClose;
 
     /** The request that the channel is serving, once it has a route. */
     public interface Owner {
-        Share share();
+        RouteUsage usage();
 
         /** What it holds beside the client's channel. */
         long heldBytes();
@@ -44,18 +44,18 @@ public final class Holding {
         void shed(Refusal reason);
     }
 
-    private Holding(Capacity capacity, Channel channel) {
+    private BufferAccount(Capacity capacity, Channel channel) {
         this.capacity = capacity;
         this.channel = channel;
     }
 
-    public static Holding addTo(Channel channel, Capacity capacity) {
-        Holding holding = new Holding(capacity, channel);
-        channel.attr(KEY).set(holding);
-        return holding;
+    public static BufferAccount addTo(Channel channel, Capacity capacity) {
+        BufferAccount account = new BufferAccount(capacity, channel);
+        channel.attr(KEY).set(account);
+        return account;
     }
 
-    public static Holding of(Channel channel) {
+    public static BufferAccount of(Channel channel) {
         return requireNonNull(channel.attr(KEY).get(), "The connection has no guards");
     }
 
@@ -84,7 +84,7 @@ public final class Holding {
     public void takeFrom(Owner earlier) {
         if (owner == earlier) {
             changeOwner(null);
-            weigh();
+            recount();
         }
     }
 
@@ -100,31 +100,31 @@ public final class Holding {
     public void add(long bytes) {
         kept += bytes;
         if (counted > 0 || kept >= UNCOUNTED_BYTES) {
-            weigh();
+            recount();
         }
     }
 
     /** Call it after anything may have grown. It finds out by itself when buffers have drained. */
-    public void weigh() {
+    public void recount() {
         Owner current = owner;
         long draining = unsentIn(channel) + unread.getAsLong() + (current == null ? 0 : current.heldBytes());
         long held = channel.isOpen() && !shed && kept + draining >= UNCOUNTED_BYTES ? kept + draining : 0;
         boolean grown = held > counted;
         count(held);
         if (held > 0 && draining > 0) {
-            lookAgainIn(grown ? FIRST_LOOK_MILLIS : LATER_LOOK_MILLIS);
+            recountIn(grown ? FIRST_RECOUNT_MILLIS : LATER_RECOUNT_MILLIS);
         }
         if (grown && !awaitingClose) {
             awaitingClose = true;
             var unused = channel.closeFuture().addListener(closed -> count(0));
         }
-        if (grown && capacity.buffers.isOverrunFor(share().bytes.get())) {
+        if (grown && capacity.buffers.isOverrunFor(usage().bytes.get())) {
             shed();
         }
     }
 
     /** Whether it is one of those for whose sake its route's new requests are refused. Any thread may ask. */
-    public boolean isInTheWayOf(Share route) {
+    public boolean crowdsOut(RouteUsage route) {
         return counted > 0 && capacity.buffers.isFullFor(route.bytes.get());
     }
 
@@ -140,8 +140,8 @@ public final class Holding {
         }
     }
 
-    private Share share() {
-        return owner == null ? capacity.unrouted : owner.share();
+    private RouteUsage usage() {
+        return owner == null ? capacity.unrouted : owner.usage();
     }
 
     private void count(long held) {
@@ -149,19 +149,19 @@ public final class Holding {
         if (change != 0) {
             counted = held;
             capacity.buffers.add(change);
-            share().bytes.addAndGet(change);
+            usage().bytes.addAndGet(change);
         }
     }
 
     /** Netty has no event for a queue that drains while its channel stays writable. */
-    private void lookAgainIn(long millis) {
-        if (!lookDue) {
-            lookDue = true;
-            Runnable look = () -> {
-                lookDue = false;
-                weigh();
+    private void recountIn(long millis) {
+        if (!recountDue) {
+            recountDue = true;
+            Runnable task = () -> {
+                recountDue = false;
+                recount();
             };
-            var unused = channel.eventLoop().schedule(look, millis, TimeUnit.MILLISECONDS);
+            var unused = channel.eventLoop().schedule(task, millis, TimeUnit.MILLISECONDS);
         }
     }
 }

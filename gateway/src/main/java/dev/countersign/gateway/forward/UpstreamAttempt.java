@@ -3,8 +3,8 @@ package dev.countersign.gateway.forward;
 import static java.util.Objects.requireNonNull;
 
 import dev.countersign.gateway.connection.Framing;
-import dev.countersign.gateway.upstream.Call;
 import dev.countersign.gateway.upstream.NotProcessedException;
+import dev.countersign.gateway.upstream.UpstreamCall;
 import dev.countersign.gateway.upstream.UpstreamChannel;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import io.netty.channel.Channel;
@@ -35,15 +35,15 @@ import reactor.netty.Connection;
  * One attempt at a service, from asking for a channel to the end of the response. It lives on its client's event loop. It
  * is a {@link Connection} for the Retry filter, which disposes of one.
  */
-final class Attempt implements Call, Connection {
+final class UpstreamAttempt implements UpstreamCall, Connection {
     private static final int SWITCHING = HttpResponseStatus.SWITCHING_PROTOCOLS.code();
 
     private final UpstreamRequest request;
-    private final Transfer transfer;
+    private final ProxiedExchange proxied;
     private final EventLoop loop;
     private final Consumer<HttpHeaders> lastEdit;
     private final ResponseBody body;
-    private @Nullable MonoSink<Attempt> awaitingHead;
+    private @Nullable MonoSink<UpstreamAttempt> awaitingHead;
     private @Nullable UpstreamChannel upstream;
     private @Nullable Upload upload;
     private @Nullable HttpResponse head;
@@ -52,28 +52,29 @@ final class Attempt implements Call, Connection {
     private boolean interim;
     private boolean over;
 
-    private Attempt(UpstreamRequest request, Consumer<HttpHeaders> lastEdit, MonoSink<Attempt> awaitingHead) {
+    private UpstreamAttempt(
+            UpstreamRequest request, Consumer<HttpHeaders> lastEdit, MonoSink<UpstreamAttempt> awaitingHead) {
         this.request = request;
-        this.transfer = request.transfer();
-        this.loop = transfer.channel().eventLoop();
+        this.proxied = request.proxied();
+        this.loop = proxied.channel().eventLoop();
         this.lastEdit = lastEdit;
         this.awaitingHead = awaitingHead;
-        this.body = new ResponseBody(transfer, this::setReading);
+        this.body = new ResponseBody(proxied, this::setReading);
     }
 
     /** Gives the attempt once the head of its response has come, with as much of the body as came with it. */
-    static Mono<Attempt> at(
+    static Mono<UpstreamAttempt> at(
             String url, UpstreamClient client, UpstreamRequest request, Consumer<HttpHeaders> lastEdit) {
         return Mono.create(sink -> {
-            Attempt attempt = new Attempt(request, lastEdit, sink);
-            attempt.transfer.onLoop(() -> attempt.start(client, url));
+            UpstreamAttempt attempt = new UpstreamAttempt(request, lastEdit, sink);
+            attempt.proxied.onLoop(() -> attempt.start(client, url));
         });
     }
 
     private void start(UpstreamClient client, String url) {
         try {
-            if (transfer.beginAttempt(this)) {
-                transfer.buffers().follow(this::heldBytes);
+            if (proxied.beginAttempt(this)) {
+                proxied.buffers().track(this::heldBytes);
                 placeInQueue = client.send(this, url, loop);
             }
         } catch (RuntimeException unusableUrl) {
@@ -108,7 +109,7 @@ final class Attempt implements Call, Connection {
 
     @Override
     public void receive(HttpObject part) {
-        transfer.movement().moved();
+        proxied.stalls().recordActivity();
         Throwable fault = faultOf(part);
         if (fault != null) {
             ReferenceCountUtil.release(part);
@@ -119,7 +120,7 @@ final class Attempt implements Call, Connection {
         if (part instanceof HttpResponse next) {
             interim = next.status().code() < 200 && next.status().code() != SWITCHING;
             if (interim) {
-                ResponseHead.passInterim(next, transfer);
+                ResponseHead.passInterim(next, proxied);
             } else {
                 head = next;
                 request.responded();
@@ -132,7 +133,7 @@ final class Attempt implements Call, Connection {
             if (part instanceof LastHttpContent last) {
                 end(last);
             } else {
-                transfer.buffers().weigh();
+                proxied.buffers().recount();
             }
         }
     }
@@ -155,7 +156,7 @@ final class Attempt implements Call, Connection {
 
     private void end(LastHttpContent last) {
         if (!hasSwitched()) {
-            letGo(HttpUtil.isKeepAlive(head()) && (upload == null || upload.isWhole()));
+            releaseChannel(HttpUtil.isKeepAlive(head()) && (upload == null || upload.isWhole()));
         }
         body.end(last.trailingHeaders());
         announce();
@@ -169,7 +170,7 @@ final class Attempt implements Call, Connection {
     }
 
     private void announce() {
-        MonoSink<Attempt> sink = awaitingHead;
+        MonoSink<UpstreamAttempt> sink = awaitingHead;
         awaitingHead = null;
         if (sink != null) {
             sink.success(this);
@@ -194,19 +195,19 @@ final class Attempt implements Call, Connection {
         if (cause instanceof NotProcessedException && head == null) {
             request.turnedAway();
         }
-        letGo(/* inStep= */ false);
+        releaseChannel(/* inStep= */ false);
         if (head != null) {
             body.fail(cause);
             announce();
         } else if (awaitingHead != null) {
-            MonoSink<Attempt> sink = awaitingHead;
+            MonoSink<UpstreamAttempt> sink = awaitingHead;
             awaitingHead = null;
             sink.error(cause);
         }
     }
 
     /** From here on the connection may be another request's. */
-    private void letGo(boolean inStep) {
+    private void releaseChannel(boolean keepAlive) {
         over = true;
         UpstreamChannel channel = upstream;
         upstream = null;
@@ -216,7 +217,7 @@ final class Attempt implements Call, Connection {
         }
         upload = null;
         if (channel != null) {
-            channel.release(inStep);
+            channel.release(keepAlive);
         }
     }
 
@@ -232,7 +233,7 @@ final class Attempt implements Call, Connection {
 
     private void giveUp() {
         awaitingHead = null;
-        letGo(/* inStep= */ false);
+        releaseChannel(/* inStep= */ false);
         body.cancel();
     }
 

@@ -8,21 +8,21 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Whether the bytes of one transfer still move, and whose doing it is if they do not. */
-final class Movement {
+final class StallDetector {
     private final Channel client;
     private volatile @Nullable Channel upstream;
     private volatile boolean uploading;
-    private volatile long movedAt = System.nanoTime();
+    private volatile long lastActivityAt = System.nanoTime();
     private long queuedForClient;
     private long queuedForService;
 
-    Movement(Channel client) {
+    StallDetector(Channel client) {
         this.client = client;
     }
 
     /** Bytes have come in, from either side. */
-    void moved() {
-        movedAt = System.nanoTime();
+    void recordActivity() {
+        lastActivityAt = System.nanoTime();
     }
 
     void uploadBegan(Channel toService) {
@@ -41,7 +41,7 @@ final class Movement {
 
     /** The refusal, once nothing has moved for the timeout. Only the sweeper calls this. */
     @Nullable
-    Refusal stall(long nowNanos, Duration timeout) {
+    Refusal refusalIfStalled(long nowNanos, Duration timeout) {
         // Nothing more is read for a slow reader until most of what is queued for it has left.
         Channel service = upstream;
         long forClient = client.bytesBeforeWritable();
@@ -49,12 +49,12 @@ final class Movement {
         if (forClient != queuedForClient || forService != queuedForService) {
             queuedForClient = forClient;
             queuedForService = forService;
-            moved();
+            recordActivity();
         }
-        if (nowNanos - movedAt < timeout.toNanos()) {
+        if (nowNanos - lastActivityAt < timeout.toNanos()) {
             return null;
         }
-        moved();
+        recordActivity();
         String time = Durations.inWords(timeout);
         if (forClient > 0) {
             return new Refusal(Code.REQUEST_TIMEOUT, "The client took no more of the response for " + time + ".");

@@ -7,7 +7,7 @@ import dev.countersign.decision.Snapshot;
 import dev.countersign.decision.settings.Limits;
 import dev.countersign.decision.settings.RouteSettings;
 import dev.countersign.decision.settings.UpstreamSettings;
-import dev.countersign.gateway.capacity.Share;
+import dev.countersign.gateway.capacity.RouteUsage;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.UpstreamFailure;
@@ -26,28 +26,28 @@ import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 
 /** Holds each route's filter chain, sorted and linked once for each snapshot. */
-public final class Forwarder {
-    private final Forwarding forwarding;
+public final class FilterChains {
+    private final ForwardingRuntime runtime;
     private final Map<String, Link> links = new HashMap<>();
 
-    private record Link(Route route, Share share, EditedHeaders edited, GatewayFilterChain chain) {}
+    private record Link(Route route, RouteUsage usage, EditedHeaders edited, GatewayFilterChain chain) {}
 
-    public Forwarder(Snapshot snapshot, Environment environment, Forwarding forwarding) {
+    public FilterChains(Snapshot snapshot, Environment environment, ForwardingRuntime runtime) {
         SpringCloudKeys.check(environment);
-        this.forwarding = forwarding;
+        this.runtime = runtime;
         Limits limits = snapshot.settings().limits();
-        RouteFilters filters = new RouteFilters(environment, forwarding.codecs, limits.heldBodySize());
+        RouteFilters filters = new RouteFilters(environment, runtime.codecs, limits.heldBodySize());
         for (RouteSettings route : snapshot.settings().routes()) {
             Route built = filters.build(route);
             UpstreamSettings service = route.upstream();
-            UpstreamClient client = forwarding.clients.speaking(service.protocol());
+            UpstreamClient client = runtime.clients.forProtocol(service.protocol());
             Replicas upstream = snapshot.resources()
                     .share(
                             Arrays.asList(service.urls(), service.healthPath(), service.protocol()),
                             () -> new Replicas(service.urls(), service.healthPath(), client),
                             Replicas::start);
-            GatewayFilterChain chain =
-                    new Sender(upstream, client, forwarding.clients.speaking(UpstreamSettings.Protocol.HTTP1), limits);
+            GatewayFilterChain chain = new FailoverSender(
+                    upstream, client, runtime.clients.forProtocol(UpstreamSettings.Protocol.HTTP1), limits);
             List<GatewayFilter> sorted = filters.inOrder(route, built);
             for (int i = sorted.size() - 1; i >= 0; i--) {
                 GatewayFilter filter = sorted.get(i);
@@ -57,27 +57,27 @@ public final class Forwarder {
             }
             links.put(
                     route.name(),
-                    new Link(built, forwarding.capacity.shareOf(route.name()), filters.editedHeaders(route), chain));
+                    new Link(built, runtime.capacity.usageOf(route.name()), filters.editedHeaders(route), chain));
         }
     }
 
     public Mono<Void> forward(ClientExchange client, Decision.Admitted admitted) {
         Link link = requireNonNull(links.get(admitted.route().name()));
-        Refusal noRoom = forwarding.capacity.refusalFor(link.share());
+        Refusal noRoom = runtime.capacity.refusalFor(link.usage());
         if (noRoom != null) {
             return Mono.error(noRoom);
         }
-        Transfer transfer = new Transfer(client, admitted, link.edited(), link.share(), forwarding);
-        return forwarding.watch(transfer, Mono.defer(() -> send(link, transfer, admitted)));
+        ProxiedExchange proxied = new ProxiedExchange(client, admitted, link.edited(), link.usage(), runtime);
+        return runtime.watch(proxied, Mono.defer(() -> send(link, proxied, admitted)));
     }
 
-    private static Mono<Void> send(Link link, Transfer transfer, Decision.Admitted admitted) {
-        ServerWebExchange exchange = OutgoingRequests.prepare(transfer, admitted);
+    private static Mono<Void> send(Link link, ProxiedExchange proxied, Decision.Admitted admitted) {
+        ServerWebExchange exchange = OutgoingRequests.prepare(proxied, admitted);
         if (!link.route().getFilters().isEmpty()) {
             exchange.getAttributes().put(ServerWebExchangeUtils.GATEWAY_ROUTE_ATTR, link.route());
             ServerWebExchangeUtils.putUriTemplateVariables(
                     exchange, admitted.match().variables());
-            exchange = exchange.mutate().response(new FilterResponse(transfer)).build();
+            exchange = exchange.mutate().response(new FilterResponse(proxied)).build();
         }
         return link.chain().filter(exchange).onErrorMap(Sockets::isBroken, UpstreamFailure::new);
     }

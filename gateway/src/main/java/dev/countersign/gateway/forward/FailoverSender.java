@@ -13,7 +13,7 @@ import reactor.core.publisher.Mono;
 import reactor.netty.channel.AbortedException;
 
 /** The end of a route's chain: picks a replica, and tries the next one when that cannot do any harm. */
-final class Sender implements GatewayFilterChain {
+final class FailoverSender implements GatewayFilterChain {
     /** A service may turn a request away many times in a row, if each of its connections takes only a few. */
     private static final int MAX_TIMES_TURNED_AWAY = 20;
 
@@ -24,7 +24,7 @@ final class Sender implements GatewayFilterChain {
     private final UpstreamClient forWebSockets;
     private final Limits limits;
 
-    Sender(Replicas replicas, UpstreamClient client, UpstreamClient forWebSockets, Limits limits) {
+    FailoverSender(Replicas replicas, UpstreamClient client, UpstreamClient forWebSockets, Limits limits) {
         this.replicas = replicas;
         this.client = client;
         this.forWebSockets = forWebSockets;
@@ -34,30 +34,30 @@ final class Sender implements GatewayFilterChain {
     @Override
     public Mono<Void> filter(ServerWebExchange exchange) {
         return Mono.defer(() -> {
-            Transfer transfer = Transfer.of(exchange);
+            ProxiedExchange proxied = ProxiedExchange.of(exchange);
             URI chosenByFilter = exchange.getAttribute(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR);
             if (chosenByFilter != null) {
                 return attempt(
-                        new UpstreamRequest(transfer, exchange, chosenByFilter),
+                        new UpstreamRequest(proxied, exchange, chosenByFilter),
                         chosenByFilter.getScheme() + "://" + chosenByFilter.getRawAuthority(),
                         0);
             }
-            UpstreamRequest request = new UpstreamRequest(
-                    transfer, exchange, exchange.getRequest().getURI());
-            return replicas.choose(transfer).flatMap(url -> attempt(request, url, replicas.count()));
+            UpstreamRequest request =
+                    new UpstreamRequest(proxied, exchange, exchange.getRequest().getURI());
+            return replicas.choose(proxied).flatMap(url -> attempt(request, url, replicas.count()));
         });
     }
 
     /** Completes with the head of the response. */
     private Mono<Void> attempt(UpstreamRequest request, String url, int triesLeft) {
-        Mono<Void> sending = request.transfer().client().request().isWebSocket()
+        Mono<Void> sending = request.proxied().client().request().isWebSocket()
                 ? new WebSocketRelay(request, limits.frameSize()).open(forWebSockets, url)
-                : Attempt.at(url, client, request, unedited -> {})
+                : UpstreamAttempt.at(url, client, request, unedited -> {})
                         .handle((attempt, nothing) -> ResponseRelay.receive(request.exchange(), attempt));
         return request.traced(url, sending).onErrorResume(failure -> {
             if (failure instanceof NotProcessedException && request.mayBeRepeated()) {
                 int times = request.timesTurnedAway();
-                String next = triesLeft == 0 ? url : replicas.after(url, request.transfer());
+                String next = triesLeft == 0 ? url : replicas.after(url, request.proxied());
                 return times > MAX_TIMES_TURNED_AWAY
                         ? Mono.error(failure)
                         : Mono.delay(PAUSE_STEP.multipliedBy(times - 1L))
@@ -71,7 +71,7 @@ final class Sender implements GatewayFilterChain {
             if (!request.wasSent()) {
                 replicas.mark(url, false);
             }
-            return attempt(request, replicas.after(url, request.transfer()), triesLeft - 1);
+            return attempt(request, replicas.after(url, request.proxied()), triesLeft - 1);
         });
     }
 }

@@ -18,7 +18,7 @@ import reactor.core.scheduler.Schedulers;
  * The parts of forwarding that outlive a reload: the connections to services, and the transfers under way. One sweep
  * over those, ten times a second, stands in for a timer on each.
  */
-public final class Forwarding implements AutoCloseable {
+public final class ForwardingRuntime implements AutoCloseable {
     private static final long SWEEP_MILLIS = 100;
 
     final UpstreamClients clients;
@@ -27,10 +27,10 @@ public final class Forwarding implements AutoCloseable {
     final RefusalLog refusals;
     final Snapshots snapshots;
     final Capacity capacity;
-    private final Set<Transfer> transfers = ConcurrentHashMap.newKeySet();
+    private final Set<ProxiedExchange> inFlight = ConcurrentHashMap.newKeySet();
     private final Scheduler sweeper = Schedulers.newSingle("timeouts", true);
 
-    public Forwarding(UpstreamClients clients, Outcomes outcomes, Snapshots snapshots) {
+    public ForwardingRuntime(UpstreamClients clients, Outcomes outcomes, Snapshots snapshots) {
         // What filters hold is bounded before it reaches them: past their own limit they blame the client.
         codecs.defaultCodecs().maxInMemorySize(-1);
         this.clients = clients;
@@ -42,18 +42,18 @@ public final class Forwarding implements AutoCloseable {
     }
 
     /** Runs the transfer's work, and gives it up if it stalls for its route's timeout. */
-    Mono<Void> watch(Transfer transfer, Mono<Void> work) {
-        transfers.add(transfer);
-        transfer.begin();
-        return Mono.firstWithSignal(work, transfer.abortion()).doFinally(signal -> {
-            transfers.remove(transfer);
-            transfer.finish();
+    Mono<Void> watch(ProxiedExchange proxied, Mono<Void> work) {
+        inFlight.add(proxied);
+        proxied.begin();
+        return Mono.firstWithSignal(work, proxied.abortSignal()).doFinally(signal -> {
+            inFlight.remove(proxied);
+            proxied.finish();
         });
     }
 
     private void sweep() {
         long now = System.nanoTime();
-        transfers.forEach(transfer -> transfer.review(now));
+        inFlight.forEach(proxied -> proxied.checkTimeouts(now));
     }
 
     /** Spring calls this last: transfers may stall while the server waits for them. */
