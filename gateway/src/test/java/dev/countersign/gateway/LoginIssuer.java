@@ -53,6 +53,9 @@ final class LoginIssuer implements AutoCloseable {
     /** From when the token endpoint has acted until it responds. */
     volatile Duration delay;
 
+    /** The token endpoint acts at once, but does not respond before this has completed. */
+    volatile Mono<Void> hold;
+
     private final Map<String, Map<String, String>> codes = new ConcurrentHashMap<>();
     private final Map<String, String> refreshTokens = new ConcurrentHashMap<>();
 
@@ -74,8 +77,10 @@ final class LoginIssuer implements AutoCloseable {
         server.serve("/.well-known/openid-configuration", metadata)
                 .onSeen(
                         "/token",
-                        call -> tokenEndpoint.apply((in, out) -> Mono.defer(
-                                () -> Mono.from(token(call).apply(in, out)).delaySubscription(delay))));
+                        call -> tokenEndpoint.apply((in, out) ->
+                                Mono.defer(() -> Mono.from(token(call).apply(in, out))
+                                        .delaySubscription(delay)
+                                        .delaySubscription(hold))));
         reset();
     }
 
@@ -85,6 +90,7 @@ final class LoginIssuer implements AutoCloseable {
         response = fields -> {};
         tokenEndpoint = UnaryOperator.identity();
         delay = Duration.ZERO;
+        hold = Mono.empty();
         refreshes.set(0);
     }
 
