@@ -29,7 +29,7 @@ import org.junit.jupiter.params.provider.FieldSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import reactor.core.publisher.Mono;
 
-/** The manual's blocks in real proxies. */
+/** The manual's lines, and the files under deploy/ that they include, in real proxies. */
 @Tag("heavy")
 class RealProxiesTest {
     @AutoClose

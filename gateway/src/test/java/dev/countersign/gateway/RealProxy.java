@@ -10,19 +10,25 @@ import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Wire;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 
-/** A real proxy on loopback, running its block from the manual with nothing changed but the ports. */
+/**
+ * A real proxy on loopback. It runs the manual's lines, with nothing changed but the ports and the folder, and unchanged
+ * copies of the files under deploy/ that those lines include.
+ */
 final class RealProxy implements AutoCloseable {
     /** The IP address of a load balancer in front of it. */
     static final String BALANCER = "127.0.0.2";
 
     /** Where .ci/install-tools puts what Debian lacks. */
     private static final Path CONDA_FORGE = Path.of(System.getProperty("user.home"), ".cache/countersign/tools/bin");
+
+    private static final Path DEPLOY = Path.of(System.getProperty("test.project-root"), "deploy");
 
     final int port = Wire.freePort();
     private final String name;
@@ -44,10 +50,15 @@ final class RealProxy implements AutoCloseable {
                 "listen 8000",
                 "listen 127.0.0.1:" + port);
         Path log = Scratch.file("log", "");
-        ProcessBuilder builder = new ProcessBuilder(command());
-        builder.environment()
-                .putAll(Map.of("XDG_CONFIG_HOME", "" + log.getParent(), "XDG_DATA_HOME", "" + log.getParent()));
+        Path folder = log.getParent();
         try {
+            ProcessBuilder builder = new ProcessBuilder(command(folder));
+            builder.environment()
+                    .putAll(Map.of(
+                            "XDG_CONFIG_HOME", "" + folder,
+                            "XDG_DATA_HOME", "" + folder,
+                            "GATEWAY_MAIN_ADDRESS", "127.0.0.1:" + mainPort,
+                            "GATEWAY_CHECK_ADDRESS", "127.0.0.1:" + checkPort));
             process = builder.redirectErrorStream(true)
                     .redirectOutput(log.toFile())
                     .start();
@@ -67,22 +78,30 @@ final class RealProxy implements AutoCloseable {
         });
     }
 
-    private List<String> command() {
+    /** nginx and Caddy look for an included file beside the configuration, once its folder is taken off its name. */
+    private List<String> command(Path folder) throws IOException {
         if (name.equals("nginx")) {
-            Path config = Scratch.file("config", Nginx.around(block("nginx", "server {")));
-            return List.of("/usr/sbin/nginx", "-p", config.getParent() + "/", "-c", "" + config, "-e", "stderr");
+            copyFiles("nginx", folder);
+            String lines = block("nginx", "server {").replace("/etc/nginx/", "");
+            Path config = Files.writeString(folder.resolve("nginx.conf"), Nginx.around(lines));
+            return List.of("/usr/sbin/nginx", "-p", folder + "/", "-c", "" + config, "-e", "stderr");
         }
         if (name.equals("traefik")) {
+            Path dynamic = Files.createDirectory(folder.resolve("dynamic"));
+            copyFiles("traefik", dynamic);
+            Files.writeString(dynamic.resolve("shop.yml"), block("yaml", "routers:"));
             return List.of(
                     "" + CONDA_FORGE.resolve("traefik"),
                     "--global.checkNewVersion=false",
                     "--global.sendAnonymousUsage=false",
                     "--entryPoints.web.address=127.0.0.1:" + port,
                     "--entryPoints.web.forwardedHeaders.trustedIPs=" + BALANCER,
-                    "--providers.file.filename=" + Scratch.file("dynamic.yml", block("yaml", "forwardAuth")));
+                    "--providers.file.directory=" + dynamic);
         }
+        copyFiles("caddy", folder);
+        String lines = block("caddyfile", "route {").replace("/etc/caddy/", "");
         Path config =
-                Scratch.file("config", "{\n\tadmin off\n\tdefault_bind 127.0.0.1\n}\n" + block("caddyfile", "route {"));
+                Files.writeString(folder.resolve("Caddyfile"), "{\n\tadmin off\n\tdefault_bind 127.0.0.1\n}\n" + lines);
         return List.of(
                 name.equals("caddy") ? "caddy" : "" + CONDA_FORGE.resolve("caddy"),
                 "run",
@@ -90,6 +109,14 @@ final class RealProxy implements AutoCloseable {
                 "caddyfile",
                 "--config",
                 "" + config);
+    }
+
+    private static void copyFiles(String proxy, Path folder) throws IOException {
+        try (DirectoryStream<Path> files = Files.newDirectoryStream(DEPLOY.resolve(proxy))) {
+            for (Path file : files) {
+                Files.copy(file, folder.resolve(file.getFileName()));
+            }
+        }
     }
 
     private String block(String language, String containing) {

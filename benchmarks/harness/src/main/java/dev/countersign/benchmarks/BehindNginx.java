@@ -11,8 +11,9 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.util.Set;
+import java.util.regex.Matcher;
 
-/** The rotation through the manual's own nginx block, which shares a core with the program that it asks. */
+/** The rotation through the manual's own nginx configuration, which shares a core with the program that it asks. */
 final class BehindNginx {
     private BehindNginx() {}
 
@@ -41,8 +42,10 @@ final class BehindNginx {
     }
 
     private static Peer front(Lab lab, int checkPort, URI target) throws IOException {
+        String folder = Matcher.quoteReplacement(Project.file("deploy/nginx") + "/");
         String block = Files.readString(Project.file("docs/guides/check-port.md"))
                 .replaceFirst("(?s).*?```nginx\n(.*?)```.*", "$1")
+                .replaceAll("/etc/nginx/(.*);", "\"" + folder + "$1\";")
                 .replace("listen 8000", "listen " + target.getAuthority())
                 .replace("127.0.0.1:8090", "127.0.0.1:" + checkPort)
                 .replace("127.0.0.1:9000", "127.0.0.1:" + lab.upstreamPort);
