@@ -99,6 +99,20 @@
   <build>
     <finalName>countersign-auth-service</finalName>
     <plugins>
+      <!-- Of the shared test code, only the extension that holds back expected stack traces. -->
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <configuration>
+              <sources combine.self="override">
+                <source>../test-support/logs</source>
+              </sources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <groupId>org.springframework.boot</groupId>
         <artifactId>spring-boot-maven-plugin</artifactId>

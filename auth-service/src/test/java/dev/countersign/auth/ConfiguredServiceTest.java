@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.countersign.auth.database.Database;
 import dev.countersign.service.settings.WrongSetting;
+import dev.countersign.testing.LogOnlyOnFailure;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,7 +29,7 @@ import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 
 /** Services that are set up otherwise than the shared two, each with a database of its own. */
-@ExtendWith(OutputCaptureExtension.class)
+@ExtendWith({LogOnlyOnFailure.class, OutputCaptureExtension.class})
 class ConfiguredServiceTest {
 
     @Test

@@ -10,6 +10,8 @@ import static dev.countersign.auth.Rig.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.extension.ExtendWith;
+import dev.countersign.testing.LogOnlyOnFailure;
 import io.r2dbc.pool.ConnectionPool;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -21,6 +23,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
+@ExtendWith(LogOnlyOnFailure.class)
 class OutageTest {
 
     @AfterEach

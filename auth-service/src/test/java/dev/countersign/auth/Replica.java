@@ -38,6 +38,8 @@ final class Replica implements AutoCloseable {
                 "unchecked",
                 "COUNTERSIGN_ACCOUNTS_SECRET",
                 Rig.SECRET));
+        // Springdoc does this on a thread of its own, which prints a stack trace if the start fails meanwhile.
+        all.put("springdoc.pre-loading-enabled", false);
         all.putAll(settings);
         context = new SpringApplicationBuilder(AuthServiceApplication.class)
                 .registerShutdownHook(false)

@@ -70,6 +70,7 @@ final class Rig {
     private static Map<String, Object> settings(Map<String, Object> own) {
         Map<String, Object> settings = new HashMap<>(own);
         settings.put("COUNTERSIGN_ADMIN_EMAIL", ADMINISTRATOR);
+        settings.put("springdoc.pre-loading-enabled", true);
         settings.put("spring.mail.host", "127.0.0.1");
         settings.put("spring.mail.port", SMTP.getSmtp().getPort());
         settings.put("countersign.accounts.reset.url", "https://app.example/reset#{token}");

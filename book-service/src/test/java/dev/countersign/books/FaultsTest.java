@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.countersign.books.Person.Response;
+import dev.countersign.testing.LogOnlyOnFailure;
 import io.r2dbc.pool.ConnectionPool;
 import io.r2dbc.pool.PoolMetrics;
 import java.io.IOException;
@@ -22,9 +23,11 @@ import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.web.server.LocalManagementPort;
 
+@ExtendWith(LogOnlyOnFailure.class)
 class FaultsTest extends RunningService {
     private static final String BOOK = "{\"title\": \"Emma\", \"author\": \"Austen\"}";
     private static final String FILE = "title,author\nPersuasion,Austen\n";

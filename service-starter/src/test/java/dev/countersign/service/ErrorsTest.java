@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.LogOnlyOnFailure;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -21,7 +22,7 @@ import org.springframework.http.MediaType;
 import org.springframework.test.web.reactive.server.WebTestClient.RequestHeadersSpec;
 import reactor.core.publisher.Flux;
 
-@ExtendWith(OutputCaptureExtension.class)
+@ExtendWith({LogOnlyOnFailure.class, OutputCaptureExtension.class})
 class ErrorsTest extends OnRealPorts {
     private static final String NUL = "\\" + "u0000";
 

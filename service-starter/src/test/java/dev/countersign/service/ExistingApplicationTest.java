@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.service.test.BehindTestGateway;
 import dev.countersign.service.test.TestGateway;
+import dev.countersign.testing.LogOnlyOnFailure;
 import java.net.ConnectException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -59,6 +61,7 @@ import reactor.core.publisher.Mono;
             "countersign.service.body-timeout=1s"
         })
 @BehindTestGateway
+@ExtendWith(LogOnlyOnFailure.class)
 class ExistingApplicationTest {
     record Stock(int count) {}
 

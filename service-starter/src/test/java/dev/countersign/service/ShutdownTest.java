@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import org.junit.jupiter.api.extension.ExtendWith;
+import dev.countersign.testing.LogOnlyOnFailure;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;
@@ -30,6 +32,7 @@ import reactor.netty.http.client.HttpClient;
 import reactor.netty.resources.ConnectionProvider;
 
 /** A service that stops answers on every connection that it has accepted. */
+@ExtendWith(LogOnlyOnFailure.class)
 class ShutdownTest {
     private static final Duration PATIENCE = Duration.ofSeconds(60);
 

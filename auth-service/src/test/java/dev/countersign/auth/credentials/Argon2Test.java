@@ -2,14 +2,17 @@ package dev.countersign.auth.credentials;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.LogOnlyOnFailure;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Replicas on different platforms share one database, and what is stored there was made in Java. */
+@ExtendWith(LogOnlyOnFailure.class)
 class Argon2Test {
     private static final List<Argon2> BOTH = List.of(Argon2.inJava(), Argon2.fastest());
 

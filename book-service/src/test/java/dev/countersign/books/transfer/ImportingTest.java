@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.countersign.books.Person.Response;
 import dev.countersign.books.RunningService;
 import dev.countersign.books.TestDatabase;
+import dev.countersign.testing.LogOnlyOnFailure;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -14,11 +15,13 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 /** What an import adds to a library, and how a file gets there. */
+@ExtendWith(LogOnlyOnFailure.class)
 class ImportingTest extends RunningService {
     private static final String ONE_BOOK = "title,author\nLes Misérables,Hugo\n";
 

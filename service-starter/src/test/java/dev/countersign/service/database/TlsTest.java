@@ -3,6 +3,7 @@ package dev.countersign.service.database;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.countersign.testing.LogOnlyOnFailure;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.SQLException;
@@ -10,6 +11,7 @@ import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -17,6 +19,7 @@ import org.springframework.dao.DataAccessResourceFailureException;
 
 /** Both drivers against a server whose certificate is for 127.0.0.1 alone. Each role has a rule of its own. */
 @Tag("heavy")
+@ExtendWith(LogOnlyOnFailure.class)
 class TlsTest {
     private static Path files;
     private static Server server;
