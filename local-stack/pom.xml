@@ -173,7 +173,7 @@
           </execution>
         </executions>
       </plugin>
-      <!-- Two classes at a time, since each spends much of its time waiting for programs to stop or to notice. -->
+      <!-- Two classes run at a time, so that the short ones finish while RunIT waits for its stack. -->
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>

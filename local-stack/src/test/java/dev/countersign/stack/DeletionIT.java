@@ -7,13 +7,13 @@ import java.io.IOException;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Deleting an account, through all three programs. DeletionFaultsIT adds the crashes. */
+@Tag("heavy")
 @ExtendWith(Replicas.Shared.class)
-@ResourceLock(Replicas.Shared.LOCK)
 class DeletionIT {
     private final Replicas replicas;
     private final Api gateway;

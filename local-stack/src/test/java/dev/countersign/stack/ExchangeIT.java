@@ -4,13 +4,13 @@ import static dev.countersign.stack.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.net.http.HttpRequest.BodyPublishers;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** A token exchange between the packaged programs, with the test in the book-service's place. */
+@Tag("heavy")
 @ExtendWith(Replicas.Shared.class)
-@ResourceLock(Replicas.Shared.LOCK)
 class ExchangeIT {
 
     @Test

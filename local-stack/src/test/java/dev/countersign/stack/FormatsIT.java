@@ -12,6 +12,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -21,6 +22,7 @@ import tools.jackson.databind.JsonNode;
  * This build on what each release left behind. It must start, which Flyway allows only while the release's migrations
  * are unchanged, and then respond as the release did. When this fails, mend the build and never the fixtures.
  */
+@Tag("heavy")
 class FormatsIT {
     static List<Format> formats() throws IOException {
         return Format.all();

@@ -18,14 +18,13 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.extension.ExtendWith;
-import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Every limit at its default, on every hop. The programs have 256 MB of heap and exit if that is not enough. */
+@Tag("heavy")
 @ExtendWith(Replicas.Shared.class)
-@ResourceLock(Replicas.Shared.LOCK)
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class LimitsIT {
     private static final int KB = 1024;
@@ -141,7 +140,6 @@ class LimitsIT {
     }
 
     @Test
-    @Tag("heavy")
     void aGigabyteStreamsUpAndDown() throws Exception {
         String expected = Filler.checksum(Filler.of(Upstream.GIGABYTE), Long.MAX_VALUE);
         BodyPublisher upload = BodyPublishers.fromPublisher(

@@ -81,11 +81,11 @@ record Replicas(Stack stack, Upstream upstream) implements AutoCloseable {
         upstream.close();
     }
 
-    /** Hands one running set to every test that takes it as a parameter. Tests leave it as they found it. */
+    /**
+     * Hands one running set to every test that takes it as a parameter. Tests leave it as they found it. They must be tagged
+     * "heavy", because only those run one class at a time.
+     */
     static final class Shared implements ParameterResolver {
-        /** Test classes run side by side. Each that takes the set must hold this lock. */
-        static final String LOCK = "the shared replicas";
-
         @Override
         public boolean supportsParameter(ParameterContext parameter, ExtensionContext context) {
             return parameter.getParameter().getType() == Replicas.class;

@@ -6,13 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
-import org.junit.jupiter.api.parallel.ResourceLock;
 
 /** Two gateways, two auth-services and two book-services on one PostgreSQL. */
+@Tag("heavy")
 @ExtendWith(Replicas.Shared.class)
-@ResourceLock(Replicas.Shared.LOCK)
 class ReplicasIT {
     private final Replicas replicas;
     private final Stack stack;

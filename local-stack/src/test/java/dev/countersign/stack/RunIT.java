@@ -1,6 +1,5 @@
 package dev.countersign.stack;
 
-import static dev.countersign.stack.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -15,52 +14,19 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestInstance;
-import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The main job as a person does it, with ./run itself. The later chapters stop the stack and start it again. */
+/** The main job as a person does it, from ./run to Ctrl-C. This is the one start of the whole stack in ./mvnw verify. */
 @Order(1) // It takes longest, so it starts first.
-@TestInstance(TestInstance.Lifecycle.PER_CLASS)
-@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
-class RunIT {
+class RunIT extends StartedWithRun {
     private static final Pattern JVM_WARNING = Pattern.compile("(?m)^WARNING: |VM warning: |\\[warning *]");
-
-    private final int port = Ports.freeBlock(10);
-    private final String address = "http://localhost:" + port;
-    private final Api gateway = Api.at(URI.create("http://127.0.0.1:" + port));
-    private Path folder;
-    private String dataDirectory = "my data";
-    private Shell run;
-    private Person ada;
-    private Person importer;
-
-    @BeforeAll
-    void adaRegistersLogsInAndAddsABook(@TempDir Path temporary) throws IOException {
-        folder = temporary;
-        Files.writeString(folder.resolve("more, and more.yml"), "countersign: {issuers: {" + Partner.ISSUER + "}}");
-        start();
-        ada = Person.register(gateway);
-        gateway.as(ada).addBook("The Dispossessed").expect(201);
-    }
-
-    @AfterAll
-    void stop() {
-        run.close();
-    }
 
     @Test
     @Order(1)
@@ -218,39 +184,11 @@ class RunIT {
 
     @Test
     @Order(5)
-    void aServiceThatDiesIsA502UntilItHasBeenStartedAgain() {
-        processes().stream()
-                .filter(process -> Processes.runsWith(process.pid(), "countersign-book-service.jar"))
-                .forEach(ProcessHandle::destroyForcibly);
-
-        eventually(() -> gateway.as(ada).get("/books").expectProblem(502, "upstream_unavailable"));
-        eventually(() -> assertThat(run.output()).contains("book-service is up again"));
-        eventually(this::assertAdaHasHerAccountAndBook);
-    }
-
-    @Test
-    @Order(6)
     void ctrlCLetsAnImportFinishAndLeavesNoProcess() throws IOException {
         List<ProcessHandle> processes = processes();
-        importer = Person.register(gateway);
-        String csv = "Title,Author\nKindred,Octavia E. Butler\n";
-        try (Wire upload = new Wire(gateway.base())) {
-            upload.send(Wire.head(
-                    "POST /books/import",
-                    "Authorization: Bearer " + importer.accessToken(),
-                    "Content-Type: text/csv",
-                    "Content-Length: " + csv.length(),
-                    "Expect: 100-continue"));
-            assertThat(upload.readHead()).startsWith("HTTP/1.1 100");
 
-            signalTheWholeGroup("INT");
-            // A build that a script started in the background ignores SIGINT, and so does the launcher under it.
-            run.process().destroy();
-            eventually(() -> assertThat(Ports.canConnect(Ports.LOOPBACK, port)).isFalse());
+        pressCtrlCWhileSomebodyImportsKindred();
 
-            assertThat(upload.send(csv).readHead()).startsWith("HTTP/1.1 200");
-        }
-        run.close();
         assertThat(run.output()).contains("Countersign has stopped.");
         assertGone(processes);
     }
@@ -274,105 +212,12 @@ class RunIT {
 
     /** The programs run with no option that would silence one, and by now they have started, worked and stopped. */
     @Test
-    @Order(7)
+    @Order(6)
     void noJvmHasPrintedAWarning() throws IOException {
         assertThat(run.output()).doesNotContainPattern(JVM_WARNING);
         assertThat(contents(folder.resolve(dataDirectory).resolve("logs")))
                 .hasSize(4)
                 .allSatisfy(log -> assertThat(log.lines()).noneMatch(JVM_WARNING.asPredicate()));
-    }
-
-    @Test
-    @Order(8)
-    void aCopyOfTheDataIsABackup() {
-        Shell.script(folder, Map.of(), "cp -Rp 'my data' restored; rm -r 'my data'");
-        dataDirectory = "restored";
-        start();
-
-        assertThat(run.output()).doesNotContain("Building");
-        assertAdaHasHerAccountAndBook();
-        assertThat(gateway.as(importer).get("/books").expect(200).each("title")).containsExactly("Kindred");
-        ada = ada.refreshed(gateway);
-    }
-
-    @Test
-    @Order(9)
-    @Tag("heavy")
-    void startsAfterKill9OfEverything() {
-        // Frozen first, so that the launcher can neither stop its children in good order nor start them again.
-        Processes.signal(run.process().pid(), "STOP");
-        processes().forEach(ProcessHandle::destroyForcibly);
-        run.process().destroyForcibly().onExit().join();
-
-        start();
-
-        assertAdaHasHerAccountAndBook();
-    }
-
-    @Test
-    @Order(10)
-    @Tag("heavy")
-    void startsAtOnceAfterKill9OfTheLauncher() {
-        List<ProcessHandle> orphans = processes();
-        run.process().destroyForcibly().onExit().join();
-
-        start();
-
-        assertGone(orphans);
-        assertAdaHasHerAccountAndBook();
-        ada.inAnotherSession(gateway);
-    }
-
-    @Test
-    @Order(11)
-    void nothingOutlivesAKilledLauncher() {
-        List<ProcessHandle> orphans = processes();
-        signalTheWholeGroup("KILL");
-
-        assertGone(orphans);
-        eventually(() -> assertThat(IntStream.range(port, port + 10)).allMatch(Ports::isFree));
-    }
-
-    private void assertAdaHasHerAccountAndBook() {
-        assertThat(gateway.as(ada).get("/accounts/me").expect(200).text("email"))
-                .isEqualTo(ada.email());
-        assertThat(gateway.as(ada).get("/books").expect(200).each("title")).containsExactly("The Dispossessed");
-    }
-
-    private void start() {
-        run = launch(port, dataDirectory);
-        eventually(() -> assertThat(
-                        run.output().contains("Ctrl-C") || !run.process().isAlive())
-                .isTrue());
-        assertThat(run.output()).contains("\nCountersign is ready at " + address + "\n");
-    }
-
-    private Shell launch(int firstPort, String data) {
-        return Shell.start(
-                folder,
-                Map.of("JAVA_TOOL_OPTIONS", String.join(" ", Replicas.QUICK_START)),
-                // As a terminal's shell starts it.
-                ProcessGroups.inANewGroup(List.of(
-                        Project.file("run").toString(),
-                        "--port",
-                        String.valueOf(firstPort),
-                        "--data-dir",
-                        data,
-                        "--config",
-                        "more, and more.yml")));
-    }
-
-    private void signalTheWholeGroup(String signal) {
-        Shell.script(folder, Map.of(), "kill -" + signal + " -" + run.process().pid());
-    }
-
-    private List<ProcessHandle> processes() {
-        return run.process().descendants().toList();
-    }
-
-    private static void assertGone(List<ProcessHandle> processes) {
-        assertThat(processes).hasSizeGreaterThanOrEqualTo(4);
-        eventually(() -> assertThat(processes).noneMatch(process -> Processes.runsWith(process.pid(), "")));
     }
 
     private static List<String> ownLines(String output) {
