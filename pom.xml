@@ -56,7 +56,7 @@
     <spring-cloud.version>2026.0.0</spring-cloud.version>
     <springdoc.version>3.2.0</springdoc.version>
 
-    <!-- Tests tagged "heavy" need Keycloak, Redis, Chromium, Node or minutes of load: -Pheavy runs them. -->
+    <!-- Tests tagged "heavy" need Keycloak, Redis, Chromium, Node, a stack of their own or a long wait: -Pheavy runs them. -->
     <test.excluded-tags>heavy</test.excluded-tags>
     <!-- No test uses Mockito, but Spring's test support starts it if it is there, and the JVM warns of its agent. -->
     <test.excluded-libraries>org.mockito:*</test.excluded-libraries>
@@ -257,14 +257,9 @@
       </properties>
     </profile>
 
-    <!-- Format, lint and nullness. -Dquick leaves them out. -->
+    <!-- Format, lint and nullness. They run only with -Pchecks, as in .ci/run, so -Dquick is accepted but not needed. -->
     <profile>
       <id>checks</id>
-      <activation>
-        <property>
-          <name>!quick</name>
-        </property>
-      </activation>
       <properties>
         <!-- The compiler stops at the first warning; set this to false to see them all. -->
         <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
@@ -280,6 +275,30 @@
                 <goals>
                   <goal>check</goal>
                 </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <!-- Lint runs inside the compiler, which would skip whatever a build without checks has already compiled. -->
+          <plugin>
+            <artifactId>maven-clean-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>compile-again</id>
+                <phase>initialize</phase>
+                <goals>
+                  <goal>clean</goal>
+                </goals>
+                <configuration>
+                  <excludeDefaultDirectories>true</excludeDefaultDirectories>
+                  <filesets>
+                    <fileset>
+                      <directory>${project.build.outputDirectory}</directory>
+                    </fileset>
+                    <fileset>
+                      <directory>${project.build.testOutputDirectory}</directory>
+                    </fileset>
+                  </filesets>
+                </configuration>
               </execution>
             </executions>
           </plugin>
