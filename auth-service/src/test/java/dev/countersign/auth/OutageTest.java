@@ -10,7 +10,6 @@ import static dev.countersign.auth.Rig.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import org.junit.jupiter.api.extension.ExtendWith;
 import dev.countersign.testing.LogOnlyOnFailure;
 import io.r2dbc.pool.ConnectionPool;
 import java.io.IOException;
@@ -21,7 +20,9 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 @ExtendWith(LogOnlyOnFailure.class)
 class OutageTest {
@@ -138,6 +139,7 @@ class OutageTest {
     }
 
     @Test
+    @Tag("heavy") // It waits out the pool's real timeout.
     void requestsThatWaitTooLongForAConnectionGet503AndLeakNone() {
         Login login = ONE.newcomer();
         var pool = ONE.bean(ConnectionPool.class).getMetrics().orElseThrow();

@@ -27,6 +27,7 @@ import org.springframework.test.context.DynamicPropertySource;
             "management.server.port=0",
             "COUNTERSIGN_DB_USER=books",
             "COUNTERSIGN_DB_PASSWORD=unused",
+            "spring.reactor.netty.shutdown-quiet-period=0s",
             "logging.level.root=warn"
         })
 @BehindTestGateway

@@ -14,7 +14,6 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
-import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.test.web.reactive.server.WebTestClient;
@@ -35,16 +34,16 @@ class GatewayKeysTest {
     void startsWhileTheGatewayIsDownAndNeverCallsThatA401() {
         dead.up = false;
         gateway.up = false;
-        service = SpringApplication.run(
-                NotesApplication.class,
-                "--server.address=127.0.0.1",
-                "--server.port=0",
-                "--management.server.port=0",
-                "--spring.reactor.context-propagation=auto",
-                "--countersign.service.audience=notes",
-                "--countersign.service.clock-skew=0s",
-                "--countersign.service.public-endpoints=/open/**",
-                "--countersign.service.gateway-uri=" + dead.uri() + "," + gateway.uri() + "/");
+        service = NotesApplication.withOwnEventLoops()
+                .run(
+                        "--server.address=127.0.0.1",
+                        "--server.port=0",
+                        "--management.server.port=0",
+                        "--spring.reactor.context-propagation=auto",
+                        "--countersign.service.audience=notes",
+                        "--countersign.service.clock-skew=0s",
+                        "--countersign.service.public-endpoints=/open/**",
+                        "--countersign.service.gateway-uri=" + dead.uri() + "," + gateway.uri() + "/");
         client = OnRealPorts.client(service.getEnvironment().getProperty("local.server.port", int.class));
         operator = OnRealPorts.client(service.getEnvironment().getProperty("local.management.port", int.class));
 

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import org.junit.jupiter.api.extension.ExtendWith;
 import dev.countersign.testing.LogOnlyOnFailure;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -19,9 +18,9 @@ import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.web.reactive.function.server.RouterFunctions;
 import org.springframework.web.reactive.function.server.ServerResponse;
@@ -124,7 +123,7 @@ class ShutdownTest {
                         request -> ServerResponse.ok()
                                 .body(Flux.just("first ").concatWith(Mono.fromFuture(rest, true)), String.class))
                 .build();
-        service = new SpringApplicationBuilder(NotesApplication.class)
+        service = NotesApplication.withOwnEventLoops()
                 // Longer than the tests' patience, so that a connection left open fails them.
                 .properties("spring.lifecycle.timeout-per-shutdown-phase=90s")
                 .initializers(context -> context.getBeanFactory().registerSingleton("slow", slow))
