@@ -15,7 +15,6 @@
     <bucket4j.version>8.21.0</bucket4j.version>
   </properties>
 
-  <!-- It is tested through its doors, in gateway and gateway-starter. -->
   <dependencies>
     <dependency>
       <groupId>dev.countersign</groupId>
@@ -49,5 +48,24 @@
       <artifactId>micrometer-core</artifactId>
       <optional>true</optional>
     </dependency>
+    <dependency>
+      <groupId>org.awaitility</groupId>
+      <artifactId>awaitility</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor</groupId>
+      <artifactId>reactor-test</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>build-helper-maven-plugin</artifactId>
+      </plugin>
+    </plugins>
+  </build>
 </project>

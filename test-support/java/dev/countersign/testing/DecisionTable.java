@@ -190,9 +190,12 @@ public final class DecisionTable implements AutoCloseable {
 
     /** Tells the program on this port of the logout that the rows count on. */
     public void logOutAt(int port) {
-        Request.logout(port, "partner", partner.logoutToken().with("sid", "logged-out"))
-                .send()
-                .assertStatus(200);
+        Request.logout(port, "partner", partnersLogout()).send().assertStatus(200);
+    }
+
+    /** The token by which the issuer {@code partner} announces that logout. */
+    public Token partnersLogout() {
+        return partner.logoutToken().with("sid", "logged-out");
     }
 
     /** One request, with its tokens filled in. */

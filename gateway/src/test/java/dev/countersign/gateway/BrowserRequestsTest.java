@@ -11,7 +11,6 @@ import dev.countersign.testing.Signer;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -84,11 +83,6 @@ class BrowserRequestsTest {
     }
 
     @Test
-    void anOptionsRequestThatIsNoPreflightNeedsAToken() {
-        gateway.request("OPTIONS", "/usual").header("Origin", APP).send().assertRefused(401, "token_missing");
-    }
-
-    @Test
     void corsHeadersHaveOneValueEachAndRefusalsCarryThemToo() {
         service.on(
                 "/usual",
@@ -121,15 +115,6 @@ class BrowserRequestsTest {
         assertThat(gateway.tokenOf(service.last()).claims()).containsEntry("sub", "acme|alice");
         assertThat(service.last().target() + service.last().headers().entries()).doesNotContain(TOKEN);
         return service.last();
-    }
-
-    @Test
-    void otherCarriersAreOffUnlessTheRouteNamesThem() {
-        gateway.get("/usual?access_token=" + TOKEN)
-                .header("X-Token", TOKEN)
-                .header("Cookie", "session=" + TOKEN)
-                .send()
-                .assertRefused(401, "token_missing");
     }
 
     @Test
@@ -177,46 +162,10 @@ class BrowserRequestsTest {
     }
 
     @Test
-    void aTokenInTwoPlacesIsRefused() {
-        gateway.get("/carried").bearer(TOKEN).header("X-Token", TOKEN).send().assertRefused(400, "invalid_request");
-        gateway.get("/carried?access_token=a&access_token=" + TOKEN).send().assertRefused(400, "invalid_request");
-        gateway.get("/carried")
-                .header("Cookie", "session=a; session=" + TOKEN)
-                .send()
-                .assertRefused(400, "invalid_request");
-    }
-
-    @Test
     void aStaleCookieGivesWayToATokenThatTheClientNamed() {
         assertThat(admitted(gateway.request("POST", "/carried").bearer(TOKEN).header("Cookie", "session=stale"))
                         .header("Cookie"))
                 .isNull();
-    }
-
-    @ParameterizedTest
-    @ValueSource(strings = {"POST", "PUT", "PATCH", "DELETE"})
-    void aCookieNeedsAKnownOriginOnUnsafeMethods(String method) {
-        Supplier<Request> request = () -> gateway.request(method, "/carried")
-                .header("Host", "shop.example")
-                .header("Cookie", "session=" + TOKEN);
-
-        request.get().send().assertRefused(403, "origin_not_allowed");
-        for (String origin : List.of("https://other.example", "null", "http://shop.example:8080")) {
-            request.get().header("Origin", origin).send().assertRefused(403, "origin_not_allowed");
-        }
-        assertThat(service.seen).isEmpty();
-        admitted(request.get().header("Origin", APP));
-        admitted(request.get().header("Origin", "http://shop.example"));
-        admitted(request.get().header("Origin", "https://shop.example").header("X-Forwarded-Proto", "https"));
-    }
-
-    @Test
-    void aCookieNeedsAKnownOriginOnAWebSocketHandshake() {
-        gateway.get("/carried")
-                .headers("Upgrade: WebSocket", "Connection: Upgrade", "Origin: https://other.example")
-                .header("Cookie", "session=" + TOKEN)
-                .send()
-                .assertRefused(403, "origin_not_allowed");
     }
 
     @Test

@@ -17,17 +17,15 @@ import java.io.PrintStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** The table of decisions at the gateway's own doors. {@link RealProxiesTest} and the starter's tests run it too. */
+/** The table of decisions at the gateway's own doors. {@link RealProxiesTest}, the starter and the bare decision run it too. */
 class DoorsTest {
-    @AutoClose
-    static final Doors doors = new Doors();
+    static final Doors doors = Doors.shared();
 
     static List<Row> rows() {
         return doors.rows();

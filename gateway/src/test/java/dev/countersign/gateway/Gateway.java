@@ -8,6 +8,7 @@ import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import ch.qos.logback.core.AppenderBase;
 import dev.countersign.gateway.check.CheckServer;
 import dev.countersign.testing.Countersigned;
+import dev.countersign.testing.MovableClock;
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Response;
 import dev.countersign.testing.Scratch;

@@ -2,6 +2,7 @@ package dev.countersign.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.LoginIssuer;
 import dev.countersign.testing.Server;
 import java.util.HashMap;
 import java.util.Map;
@@ -9,29 +10,7 @@ import reactor.core.publisher.Flux;
 
 /** A gateway with browser login, its issuer and its service, all on the gateway's clock. */
 final class LoginSite implements AutoCloseable {
-    static final String YAML = """
-            countersign:
-              secrets: ${secret}
-              redis.uri: ${redis:}
-              public-url: https://app.example
-              check.port: 0
-              cors: {allowed-origins: "https://friend.example", allow-credentials: "${credentials:true}"}
-              issuers:
-                acme:
-                  issuer: ${acme}
-                  audiences: api
-                  roles-claim: roles
-                  copy-claims: name
-                  require: {name: [Alice, Bob]}
-                  login: {client-id: web, client-secret: "${client-secret}", scopes: profile}
-              routes:
-                app: {path: /**, uri: "${service}", login: acme}
-                staff: {path: /staff/**, uri: "${service}", login: acme, roles: CLERK}
-                readers: {path: /socket, uri: "${service}", login: acme, roles: [READER, CLERK]}
-                home: {path: /home, uri: "${service}", login: acme, access: optional}
-                api: {path: /api/**, uri: "${service}"}
-                open: {path: /open/**, uri: "${service}", access: public}
-            """;
+    static final String YAML = LoginIssuer.SITE_YAML;
 
     final LoginIssuer acme;
     final Server service = new Server()

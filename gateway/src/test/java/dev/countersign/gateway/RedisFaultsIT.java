@@ -3,6 +3,7 @@ package dev.countersign.gateway;
 import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.LoginIssuer;
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Server;
 import java.io.IOException;

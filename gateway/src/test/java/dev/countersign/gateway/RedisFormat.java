@@ -2,6 +2,7 @@ package dev.countersign.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.MovableClock;
 import dev.countersign.testing.Redis;
 import dev.countersign.testing.Response;
 import dev.countersign.testing.Server;

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.testing.ClientKey;
+import dev.countersign.testing.LoginIssuer;
 import dev.countersign.testing.Redis;
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Server;

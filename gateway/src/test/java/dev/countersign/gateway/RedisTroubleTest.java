@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.decision.state.SharedState;
 import dev.countersign.testing.Eventually;
+import dev.countersign.testing.LoginIssuer;
 import dev.countersign.testing.Redis;
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Response;

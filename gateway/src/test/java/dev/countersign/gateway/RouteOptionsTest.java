@@ -1,7 +1,6 @@
 package dev.countersign.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Response;
@@ -16,7 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** What a route may let through that others do not, and what a proxy owes a request. {@link Doors} has the refusals. */
+/** What a route may let through that others do not, and what a proxy owes a request. {@link DoorsTest} has the refusals. */
 class RouteOptionsTest {
     @AutoClose
     static final Server service = new Server();
@@ -170,27 +169,5 @@ class RouteOptionsTest {
                 .send()
                 .assertRefused(404, "not_found");
         gateway.management("/actuator/health/liveness").send().assertStatus(200);
-    }
-
-    @ParameterizedTest
-    @CsvSource(delimiter = '|', textBlock = """
-            routes.a.pass-authorization: true            | routes.a.pass-authorization: it needs access: public
-            routes.a.allow-in-path: [dots]               | routes.a.allow-in-path: it must be encoded-slash or semicolon
-            routes.a.affinity: cookie                    | routes.a.affinity: it must be none or caller
-            routes.a.protocol: h2                        | routes.a.protocol: it must be http1 or http2
-            routes.a.token.subprotocol: a b              | routes.a.token.subprotocol: a name may hold only
-            trusted-headers: [X-Forwarded-Fro]           | trusted-headers: X-Forwarded-Fro is not a header
-            trusted-headers: []                          | trusted-headers: it is empty
-            """)
-    void aWrongValueStopsTheStart(String line, String complaint) {
-        String yaml = """
-                countersign:
-                  secrets: ${secret}
-                  issuers.acme: {issuer: "${service}", audiences: api}
-                  routes.a: {path: /a, uri: "${service}", access: optional}
-                """ + "  " + line;
-
-        assertThatThrownBy(() -> new Gateway(yaml, Map.of("service", service)).close())
-                .hasStackTraceContaining(complaint);
     }
 }

@@ -7,6 +7,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.LoginIssuer;
 import dev.countersign.testing.Redis;
 import dev.countersign.testing.Response;
 import dev.countersign.testing.WebSocketClient;

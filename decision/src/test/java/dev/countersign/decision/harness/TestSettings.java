@@ -1,0 +1,137 @@
+package dev.countersign.decision.harness;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import dev.countersign.decision.route.RouteTable;
+import dev.countersign.decision.settings.OwnKeys;
+import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.settings.Settings;
+import dev.countersign.decision.settings.SettingsFailureAnalyzer;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import org.springframework.boot.env.YamlPropertySourceLoader;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.StandardEnvironment;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+import org.springframework.core.io.ByteArrayResource;
+
+/** A configuration that has been read and checked. Nothing is started or fetched. */
+public final class TestSettings {
+    private final ConfigurableEnvironment environment;
+    private final Settings settings;
+
+    public record Service(
+            String name,
+            List<String> secrets,
+            boolean hasWorkload,
+            List<String> mayCall,
+            List<String> mayCallAsItself) {}
+
+    public TestSettings(String yaml) {
+        this(yaml, Map.of());
+    }
+
+    /** The variables stand in for those of the process. */
+    public TestSettings(String yaml, Map<String, Object> variables) {
+        this(yaml.getBytes(UTF_8), variables);
+    }
+
+    public TestSettings(byte[] file, Map<String, Object> variables) {
+        environment = environment(file, variables);
+        settings = Settings.read(environment);
+        var unused = new RouteTable(settings.routes());
+    }
+
+    /** What an operator is told about this YAML, which must be wrong. */
+    public static String complaint(String yaml) {
+        return complaintOf(() -> new TestSettings(yaml));
+    }
+
+    /** What an operator is told about the wrong configuration that makes this fail. */
+    public static String complaintOf(ThrowingCallable reading) {
+        Throwable failure = catchThrowable(reading);
+        assertThat(failure).as("the refusal of the configuration").isNotNull();
+        String complaint = SettingsFailureAnalyzer.describe(failure);
+        if (complaint == null) {
+            throw new AssertionError("The failure is not about the configuration", failure);
+        }
+        return complaint;
+    }
+
+    static ConfigurableEnvironment environment(byte[] file, Map<String, Object> variables) {
+        StandardEnvironment environment = new StandardEnvironment();
+        environment
+                .getPropertySources()
+                .replace("systemEnvironment", new SystemEnvironmentPropertySource("systemEnvironment", variables));
+        try {
+            new YamlPropertySourceLoader()
+                    .load("file", new ByteArrayResource(file))
+                    .forEach(environment.getPropertySources()::addLast);
+        } catch (IOException failure) {
+            throw new UncheckedIOException(failure);
+        }
+        return environment;
+    }
+
+    /** The gateway's own keys are read apart from the other settings. */
+    public void readOwnKeys() {
+        OwnKeys.open(environment, settings.internal(), Clock.systemUTC()).close();
+    }
+
+    public List<String> routeNames() {
+        return settings.routes().stream().map(RouteSettings::name).toList();
+    }
+
+    public List<String> issuerNames() {
+        return settings.issuers().stream().map(issuer -> issuer.name()).toList();
+    }
+
+    public List<String> rolesOf(String route) {
+        return List.copyOf(route(route).rule().roles());
+    }
+
+    public Duration rateLimitPeriodOf(String route) {
+        return route(route).rateLimit().per();
+    }
+
+    private RouteSettings route(String name) {
+        return settings.routes().get(routeNames().indexOf(name));
+    }
+
+    public List<Service> services() {
+        return settings.services().values().stream()
+                .map(service -> new Service(
+                        service.name(),
+                        service.secrets(),
+                        service.workload() != null,
+                        service.mayCall(),
+                        service.mayCallAsItself()))
+                .toList();
+    }
+
+    public List<?> allowedOrigins() {
+        return List.copyOf(settings.cors().origins());
+    }
+
+    public List<?> trustedProxies() {
+        return List.copyOf(settings.trustedProxies().addresses());
+    }
+
+    public URI redis() {
+        return settings.redis();
+    }
+
+    /** What the settings print about themselves. */
+    @Override
+    public String toString() {
+        return settings.toString();
+    }
+}

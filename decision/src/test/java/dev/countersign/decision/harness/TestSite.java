@@ -1,0 +1,47 @@
+package dev.countersign.decision.harness;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.countersign.testing.LoginIssuer;
+import java.util.HashMap;
+import java.util.Map;
+
+/** The decision with browser login, and its issuer, both on the same clock. */
+public final class TestSite implements AutoCloseable {
+    public final LoginIssuer acme = new LoginIssuer();
+    public final TestDecider decider;
+
+    /** The arguments are further settings, or placeholders of {@link LoginIssuer#SITE_YAML}. */
+    public TestSite(String... namesAndValues) {
+        Map<String, Object> values = new HashMap<>(Map.of("acme", acme, "client-secret", LoginIssuer.SECRET));
+        for (int at = 0; at < namesAndValues.length; at += 2) {
+            values.put(namesAndValues[at], namesAndValues[at + 1]);
+        }
+        decider = new TestDecider(LoginIssuer.SITE_YAML, values);
+        acme.clock = decider.clock;
+    }
+
+    public TestBrowser browser() {
+        return new TestBrowser(decider);
+    }
+
+    public TestBrowser loggedIn() {
+        return browser().logIn(acme);
+    }
+
+    /** Moves the clock past the tokens' life and the clock skew. */
+    public void outliveTokens() {
+        decider.clock.advance(LoginIssuer.TOKEN_LIFE.plusMinutes(1));
+    }
+
+    /** Also asserts that no token and no secret has been logged. */
+    @Override
+    public void close() {
+        try (acme;
+                decider) {
+            String log = decider.log();
+            assertThat(log).doesNotContain("eyJ", LoginIssuer.SECRET);
+            acme.tokens.forEach(token -> assertThat(log).doesNotContain(token));
+        }
+    }
+}

@@ -1,0 +1,30 @@
+package dev.countersign.decision.harness;
+
+import java.time.Duration;
+import java.util.concurrent.ThreadFactory;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+import reactor.test.scheduler.VirtualTimeScheduler;
+
+/**
+ * Stops all of Reactor's timers in this JVM, so that a timeout or a pause ends only when the test says so, however slow the
+ * machine is. Open it before the {@link TestDecider}, and close it afterwards.
+ */
+public final class Timers implements AutoCloseable {
+    private final VirtualTimeScheduler time = VirtualTimeScheduler.create();
+    private final Schedulers.Snapshot real = Schedulers.setFactoryWithSnapshot(new Schedulers.Factory() {
+        @Override
+        public Scheduler newParallel(int parallelism, ThreadFactory threads) {
+            return time;
+        }
+    });
+
+    public void advance(Duration duration) {
+        time.advanceTimeBy(duration);
+    }
+
+    @Override
+    public void close() {
+        Schedulers.resetFrom(real);
+    }
+}
