@@ -11,13 +11,13 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The buffers that are held for one client connection or HTTP/2 stream, counted against {@code limits.buffer-memory}. If
- * they grow when the bound is overrun, the connection or its request is broken off. It is used on the channel's event loop.
+ * Counts the buffers of one client connection or HTTP/2 stream against {@code limits.buffer-memory}. If they grow while
+ * that limit is overrun, the connection or its request is aborted. Use it on the channel's event loop.
  */
 public final class BufferAccount {
     private static final AttributeKey<BufferAccount> KEY = AttributeKey.valueOf(BufferAccount.class, "holding");
 
-    /** Less than this is not counted, so that an ordinary request costs nothing. The other two bounds cover it. */
+    /** Less than this is not counted, to keep ordinary requests cheap. The other two limits bound its total. */
     private static final int UNCOUNTED_BYTES = 8 << 10;
 
     private static final long FIRST_RECOUNT_MILLIS = 10;
@@ -37,10 +37,10 @@ public final class BufferAccount {
     public interface Owner {
         RouteUsage usage();
 
-        /** What it holds beside the client's channel. */
+        /** The bytes that it holds outside the client's channel. */
         long heldBytes();
 
-        /** Lets go of all that it holds. */
+        /** Aborts the request, and releases its buffers. */
         void shed(Refusal reason);
     }
 
@@ -70,7 +70,7 @@ public final class BufferAccount {
                 : config.getWriteBufferLowWaterMark() + channel.bytesBeforeWritable();
     }
 
-    /** For an HTTP/2 connection, whose codec holds up to a window of each stream's body until the request reads it. */
+    /** Also counts what HTTP/2's codec holds, which is up to one window of each stream's body until that is read. */
     public void include(LongSupplier unreadBytes) {
         unread = unreadBytes;
     }
@@ -96,7 +96,7 @@ public final class BufferAccount {
         count(held);
     }
 
-    /** For bytes that are held until a call with the negative number, or until the channel closes. */
+    /** Counts bytes until a call with the negative number takes them off, or until the channel closes. */
     public void add(long bytes) {
         kept += bytes;
         if (counted > 0 || kept >= UNCOUNTED_BYTES) {
@@ -104,7 +104,7 @@ public final class BufferAccount {
         }
     }
 
-    /** Call it after anything may have grown. It finds out by itself when buffers have drained. */
+    /** Call it whenever a buffer may have grown. It schedules itself again to notice when buffers have drained. */
     public void recount() {
         Owner current = owner;
         long draining = unsentIn(channel) + unread.getAsLong() + (current == null ? 0 : current.heldBytes());
@@ -123,12 +123,12 @@ public final class BufferAccount {
         }
     }
 
-    /** Whether it is one of those for whose sake its route's new requests are refused. Any thread may ask. */
+    /** Whether it holds counted buffers while its route's new requests are refused. Any thread may call this. */
     public boolean crowdsOut(RouteUsage route) {
         return counted > 0 && capacity.buffers.isFullFor(route.bytes.get());
     }
 
-    /** It counts as empty at once, or others would be shed too for memory that is about to come free. */
+    /** Aborts the request or connection. It counts as empty at once, so that no other is shed for the same bytes. */
     public void shed() {
         shed = true;
         count(0);

@@ -12,7 +12,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The bounds that the main port and the check port share. They outlive a reload, which may move them. */
+/** The limits that the main port and the check port share. The counts outlive a reload, which may change a limit. */
 public final class Capacity {
     private static final AttributeKey<Boolean> SURPLUS = AttributeKey.valueOf(Capacity.class, "surplus");
 
@@ -21,7 +21,7 @@ public final class Capacity {
 
     final CapacityLimit buffers;
 
-    /** For heads, for the gateway's own pages, and for requests that are not decided yet. */
+    /** Counts what belongs to no route: heads, the gateway's own pages, and requests that are not decided yet. */
     final RouteUsage unrouted = new RouteUsage();
 
     private final CapacityLimit requests;
@@ -34,7 +34,7 @@ public final class Capacity {
         this.connections = new CapacityLimit("connections", () -> limits.get().connections(), meters);
     }
 
-    /** Counts a client's connection until it closes. */
+    /** Counts a client's connection until it closes. One that is past the limit is closed within two seconds. */
     public void accept(Channel connection) {
         connections.add(1);
         var unused = connection.closeFuture().addListener(closed -> connections.add(-1));
@@ -59,7 +59,7 @@ public final class Capacity {
         return (channel instanceof Http2StreamChannel ? channel.parent() : channel).hasAttr(SURPLUS);
     }
 
-    /** Counts a request until {@link #end}, also one that is refused. Null if there is room for it. */
+    /** Counts a request until {@link #end}, even a refused one. Returns its refusal, or null if there is room. */
     public @Nullable Refusal begin(Channel channel) {
         requests.add(1);
         return isSurplus(channel) ? connections.refuse() : refusalFor(0, 0);
@@ -73,7 +73,7 @@ public final class Capacity {
         return usages.computeIfAbsent(route, first -> new RouteUsage());
     }
 
-    /** For a request that has begun and is admitted to a route. Null if there is room for it. */
+    /** Checks again once the request's route is known. Returns its refusal, or null if there is room. */
     public @Nullable Refusal refusalFor(RouteUsage route) {
         return refusalFor(route.requests.get(), route.bytes.get());
     }

@@ -47,7 +47,7 @@ final class CapacityLimit {
         return used.get() > roomFor(held);
     }
 
-    /** Whether even the margin for work that is under way has been used up. */
+    /** Whether the limit is exceeded by more than the margin that is left for work in flight. */
     boolean isOverrunFor(long held) {
         return used.get() > roomFor(held) + Math.max(LEAST_MARGIN, limit.getAsLong() / 16);
     }
@@ -58,7 +58,7 @@ final class CapacityLimit {
         return held > whole / 16 ? whole - whole / 8 : whole;
     }
 
-    /** Counts and logs one refusal, and gives what the client is told. */
+    /** Counts one refusal, logs at most one in ten seconds, and returns what the client is told. */
     Refusal refuse() {
         refusals.increment();
         long now = System.nanoTime();

@@ -1,6 +1,6 @@
 /**
- * Bounds what all peers together can make the gateway hold: connections, requests under way, and buffers. At a bound, new
- * requests get 503 and those under way go on. A route that holds much is refused first, so that it cannot lock out the others.
+ * Limits the connections, requests in flight and buffers of all peers together. At a limit, new requests get 503, first
+ * on the routes that hold much. If buffers still grow past a margin, the requests that hold them are aborted.
  */
 @NullMarked
 package dev.countersign.gateway.capacity;

@@ -50,7 +50,7 @@ public final class ConnectionGuards {
                 server.configuration().idleTimeout(),
                 new HeadChecks(limits.maxInitialLineLength(), limits.maxHeaderSize(), fragmentsAllowed),
                 capacity);
-        // HTTP/2's own limit lies well past ours, since its refusal has no body.
+        // Netty's limit for HTTP/2 is set well above ours, because its refusal has no body.
         long headerList = 2L * (limits.maxInitialLineLength() + limits.maxHeaderSize());
         return server.http2Settings(
                         http2 -> http2.maxHeaderListSize(headerList).maxConcurrentStreams(STREAMS_PER_CONNECTION))
@@ -71,7 +71,7 @@ public final class ConnectionGuards {
         if (pipeline.get(HttpServerCodec.class) != null) {
             guardHttp1(pipeline);
             if (pipeline.get(HttpServerUpgradeHandler.class) != null) {
-                // HTTP/2 in the clear may begin at any request. Its codec then comes before this guard.
+                // Any request may upgrade to HTTP/2 without TLS. Its codec is then added in front of this guard.
                 pipeline.addFirst(new Http2HeadTimer(headerTimeout.get())).addLast(new Http2Guard(checks, idleTimeout));
             }
             return;

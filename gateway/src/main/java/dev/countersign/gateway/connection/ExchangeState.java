@@ -36,12 +36,12 @@ public final class ExchangeState {
         breakage = chunked ? Sinks.empty() : null;
     }
 
-    /** Of the request that this connection, or HTTP/2 stream, is being served for. */
+    /** Returns the state of the request that this connection or HTTP/2 stream is serving now. */
     public static ExchangeState of(Channel channel) {
         return requireNonNull(channel.attr(CURRENT).get(), "The connection has no guards");
     }
 
-    /** Fails the work if the request's chunks cannot be decoded. Its body then never ends, for any reader. */
+    /** Fails the work if the request's chunks cannot be decoded, because a reader would wait for the body for ever. */
     public <T> Mono<T> unlessBodyBreaks(Mono<T> work) {
         return breakage == null ? work : Mono.firstWithSignal(breakage.asMono().then(Mono.empty()), work);
     }
@@ -61,7 +61,7 @@ public final class ExchangeState {
         return responseEnded;
     }
 
-    /** The response may go on for ever. */
+    /** Marks the response as one that may go on for ever. */
     public void becomeStream() {
         stream = true;
     }
@@ -70,17 +70,17 @@ public final class ExchangeState {
         return stream;
     }
 
-    /** The request's, once it has ended. */
+    /** The request's trailers, which are empty until it has ended. */
     public HttpHeaders trailers() {
         return trailers;
     }
 
-    /** The listener runs on the event loop when the client stops taking the response, and when it goes on. */
+    /** The listener runs on the event loop when the client stops reading the response, and when it resumes. */
     public void onWritabilityChange(Runnable listener) {
         onWritabilityChange = listener;
     }
 
-    /** Counts a part of the request as held. A body counts twice, since whoever gathers it doubles a buffer as it grows. */
+    /** Counts a part of the request as buffered. A body counts twice, since a buffer doubles as it grows. */
     void hold(Object message) {
         if (message instanceof HttpRequest) {
             headBytes = Pipelining.sizeOf(message);
@@ -92,7 +92,7 @@ public final class ExchangeState {
         }
     }
 
-    /** From here on the body is not held, but is passed on or dropped as it comes. Call it on the event loop. */
+    /** Stops counting the body, which from now on is forwarded or dropped as it comes. Call it on the event loop. */
     public void passBodyOn() {
         long released = bodyBytes;
         bodyPassedOn = true;
@@ -100,7 +100,7 @@ public final class ExchangeState {
         account.add(-released);
     }
 
-    /** The response has ended, and an idle connection must not keep its request in memory. */
+    /** Runs when the response has ended, so that an idle connection does not keep its last request in memory. */
     void release() {
         onWritabilityChange = () -> {};
         bodyBytes += headBytes;

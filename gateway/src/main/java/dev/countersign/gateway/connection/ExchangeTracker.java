@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
 import reactor.netty.NettyPipeline;
 
 /**
- * Keeps the {@link ExchangeState} of the request being served, and ends the connection, or HTTP/2 stream, as that calls for.
- * It stands behind the server's queue of pipelined requests, so it sees one request at a time.
+ * Keeps the {@link ExchangeState} up to date, and closes the connection or HTTP/2 stream so that the client can tell a
+ * complete response from a broken one. It is behind the queue of pipelined requests, and sees one at a time.
  */
 final class ExchangeTracker extends ChannelDuplexHandler {
     /** How long the rest of a request is read and dropped once it has its response (RFC 9112, section 9.6). */
@@ -121,7 +121,7 @@ final class ExchangeTracker extends ChannelDuplexHandler {
             endsByClosing = !(head instanceof LastHttpContent) && !HttpUtil.isContentLengthSet(head);
         }
         if (endsByClosing) {
-            // Until the body is whole, closing sends a reset: also if this process is killed.
+            // Until the body is complete, closing sends a TCP reset, even if this process is killed.
             context.channel().config().setOption(ChannelOption.SO_LINGER, 0);
         }
         if (broken || lastRequest) {
@@ -167,7 +167,7 @@ final class ExchangeTracker extends ChannelDuplexHandler {
             closeOutput(context);
         } else if (state.responseBegun && !state.responseEnded) {
             reset(context, Http2Error.INTERNAL_ERROR);
-            // From the head of the pipeline: TLS would first announce a proper end.
+            // Close from the head of the pipeline, because the TLS handler would first announce a proper end.
             var unused = context.pipeline().firstContext().flush().close(promise);
         } else {
             var unused = context.close(promise);

@@ -7,7 +7,7 @@ import io.netty.handler.codec.http.HttpHeaders;
 public final class Framing {
     private Framing() {}
 
-    /** Netty undoes only the chunks. With the header dropped, the rest of the codings would pass for the content. */
+    /** Netty decodes only "chunked". We drop the header, so any other coding would be mistaken for the content. */
     public static boolean hasOtherCoding(HttpHeaders headers) {
         return headers.contains(HttpHeaderNames.TRANSFER_ENCODING)
                 && !String.join(",", headers.getAll(HttpHeaderNames.TRANSFER_ENCODING))

@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 
 /**
- * Why a request's line and headers cannot be taken. The server would respond with an empty body. So such a head is
- * swapped for a harmless one that names the fault, and is refused, logged and counted like any other request.
+ * Why a request's line or headers are refused. The server would respond with an empty body, so a guard replaces such a
+ * head with a harmless one that names the fault. That is refused, logged and counted like any other request.
  */
 public enum HeadFault {
     SIZE(new Refusal(Code.TOO_LARGE, "The request's URL or headers are larger than the gateway accepts.")),
@@ -23,7 +23,7 @@ public enum HeadFault {
     HOST(Refusal.invalid("Host", "must be one host name, with or without a port")),
     TIME(new Refusal(Code.REQUEST_TIMEOUT, "The request's headers took too long to arrive."));
 
-    /** A client that sends this header itself only earns the refusal. */
+    /** A client that sends this header itself gains nothing: its request is refused. */
     static final AsciiString HEADER = AsciiString.cached("countersign-unreadable");
 
     private static final Pattern FIRST_SEGMENT = Pattern.compile("/[a-z-]{0,20}");
@@ -35,7 +35,7 @@ public enum HeadFault {
         this.refusal = refusal;
     }
 
-    /** The refusal of a head that was swapped; null for any other. */
+    /** Returns the refusal for a head that a guard has replaced, or null for any other. */
     public static @Nullable Refusal refusalOf(ServerHttpRequest request) {
         String named = request.getHeaders().getFirst(HEADER.toString());
         return named == null
@@ -47,7 +47,7 @@ public enum HeadFault {
                         .refusal;
     }
 
-    /** The start of the path is kept: at the check port it tells in which form the proxy needs the refusal. */
+    /** Keeps the start of the path, because at the check port it tells which form of refusal the proxy needs. */
     static String standInFor(CharSequence target) {
         Matcher start = FIRST_SEGMENT.matcher(target);
         return start.lookingAt() ? start.group() : "/";

@@ -31,7 +31,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Watches one HTTP/1 connection's requests as they are decoded (RFC 9112), and gives each head a deadline. */
+/** Checks one HTTP/1 connection's requests as they are decoded (RFC 9112), and times heads that come in pieces. */
 final class Http1Guard extends ChannelInboundHandlerAdapter {
     private static final Pattern ABSOLUTE_FORM = Pattern.compile("(?i)https?://([^/?]*)/?(.*)", Pattern.DOTALL);
 
@@ -86,7 +86,7 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
     public void channelRead(ChannelHandlerContext context, Object message) {
         decoded++;
         unfinishedHeadBytes = 0;
-        // On any message: after an upgrade, what took several reads was a frame.
+        // Any message cancels it, because after an upgrade the slow bytes were a WebSocket frame and not a head.
         cancelDeadline();
         givenUp |= message instanceof HttpRequest && pipelining.hasSeenLast();
         if (message instanceof HttpRequest head && !givenUp) {
@@ -186,7 +186,7 @@ final class Http1Guard extends ChannelInboundHandlerAdapter {
             standIn.headers().set(HttpHeaderNames.ORIGIN, origin);
         }
         pipelining.enter(standIn);
-        // It has no end, so that the connection lingers while the client sends the rest.
+        // No end of the request follows, so that the connection lingers while the client sends the rest.
         context.fireChannelRead(standIn).fireChannelReadComplete();
     }
 

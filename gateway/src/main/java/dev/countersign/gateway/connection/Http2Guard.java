@@ -76,7 +76,7 @@ final class Http2Guard extends ChannelInboundHandlerAdapter {
                 }
             }
         });
-        // The request that asked for the upgrade.
+        // After an upgrade from HTTP/1.1, the request that asked for it is already an active stream.
         if (connection.numActiveStreams() > 0) {
             IdleTimeoutHandler.removeIdleTimeoutHandler(pipeline);
         }

@@ -49,7 +49,7 @@ final class Http2HeadTimer extends ChannelInboundHandlerAdapter {
         }
         if (context.pipeline().get(NettyPipeline.H2MultiplexHandler) == null) {
             if (prefaceSeen == PREFACE.length) {
-                // It was part of an HTTP/1.1 body.
+                // What looked like the preface was part of an HTTP/1.1 body.
                 prefaceSeen = 0;
                 frameHeaderSeen = 0;
                 payloadLeft = 0;
@@ -63,8 +63,7 @@ final class Http2HeadTimer extends ChannelInboundHandlerAdapter {
         BufferAccount account = BufferAccount.of(context.channel());
         account.add(unfinishedHeaderBytes - counted);
         counted = unfinishedHeaderBytes;
-        // The read may also have brought data that no stream reads yet, or pings whose responses the client does not
-        // take.
+        // The read may also have brought unread data, or pings whose responses the client does not read.
         account.recount();
     }
 

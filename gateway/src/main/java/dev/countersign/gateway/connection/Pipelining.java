@@ -11,8 +11,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Stands on both sides of the server's queue of pipelined HTTP/1 requests. It counts what waits there, and hides a
- * request's {@code Connection: close} until its turn: the server would close after the response that is under way.
+ * Sees pipelined HTTP/1 requests enter and leave the server's queue, and counts their bytes. It hides a request's
+ * {@code Connection: close} until its turn, because the server would otherwise close after an earlier response.
  */
 final class Pipelining {
     private final BufferAccount account;

@@ -19,8 +19,8 @@ import reactor.netty.channel.AbortedException;
 /** What the connections to clients and to services have in common. */
 public final class Sockets {
     /**
-     * Linux takes megabytes from us at once, and asks for more only when a third of them is gone. A slow reader would
-     * look stalled for that long.
+     * Limits the unsent bytes in the kernel. By default Linux accepts megabytes at once, and accepts more only when a
+     * third of them has been sent, so a slow reader would look stalled for that long.
      */
     private static final long UNSENT_BYTES = 64 << 10;
 
@@ -32,8 +32,7 @@ public final class Sockets {
     public static void prepare(Channel channel) {
         channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
         channel.config().setOption(EpollChannelOption.TCP_NOTSENT_LOWAT, UNSENT_BYTES);
-        // Writes leave together, after all that was ready has been read. Taking turns with the kernel costs a sixth
-        // more.
+        // Flush once, after all pending reads. Flushing after each write costs a sixth more.
         channel.pipeline()
                 .addFirst(new FlushConsolidationHandler(
                         FlushConsolidationHandler.DEFAULT_EXPLICIT_FLUSH_AFTER_FLUSHES,
@@ -55,7 +54,7 @@ public final class Sockets {
         var unused = http2Connection.writeAndFlush(new DefaultHttp2WindowUpdateFrame(CONNECTION_WINDOW_BYTES));
     }
 
-    /** What an HTTP/2 connection, or one of its streams, has received and not yet passed on. 0 for HTTP/1. */
+    /** Returns the bytes that an HTTP/2 connection or stream has received and not yet passed on, or 0 for HTTP/1. */
     public static long unreadIn(Channel channel) {
         Channel socket = channel instanceof Http2StreamChannel ? channel.parent() : channel;
         Http2FrameCodec codec = socket.pipeline().get(Http2FrameCodec.class);

@@ -1,6 +1,6 @@
 /**
- * A client's connection, below the HTTP server. Whatever the protocol, a handler gets only requests that can be read in
- * one way, a body that broke off never ends as if it were whole, and no client holds a connection by stalling.
+ * Guards a client's connection below the HTTP server. In any version of HTTP, it refuses malformed heads, limits the
+ * time that a head may take, and keeps a body that broke off from ending as if it were complete.
  */
 @NullMarked
 package dev.countersign.gateway.connection;

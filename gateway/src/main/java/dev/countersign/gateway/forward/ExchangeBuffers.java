@@ -6,7 +6,7 @@ import dev.countersign.tokens.problem.Refusal;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
-/** What one transfer holds beside its client's channel, for the bound on buffers. It lives on the client's event loop. */
+/** Counts the bytes that an exchange holds outside its client's channel. Use it on the client's event loop. */
 final class ExchangeBuffers implements BufferAccount.Owner {
     private final BufferAccount account;
     private final RouteUsage usage;
@@ -20,12 +20,12 @@ final class ExchangeBuffers implements BufferAccount.Owner {
         this.onShed = onShed;
     }
 
-    /** Replaces the count of the attempt before, or of the handshake that has become a WebSocket. */
+    /** Sets where the upstream side's bytes are read from: the current attempt, or the two ends of a WebSocket. */
     void track(LongSupplier bytes) {
         ofAttempt = bytes;
     }
 
-    /** For a response that a filter holds. It counts twice, since its buffer doubles as it grows. */
+    /** Counts bytes of a response that a filter holds. They count twice, since the buffer doubles as it grows. */
     void gather(int bytes) {
         gathered += 2L * bytes;
         recount();
@@ -35,7 +35,7 @@ final class ExchangeBuffers implements BufferAccount.Owner {
         account.recount();
     }
 
-    /** For a last word to the peers. */
+    /** Adds a step that runs before the exchange is shed, such as sending a close frame. */
     void beforeShedding(Runnable farewell) {
         Consumer<Refusal> rest = onShed;
         onShed = reason -> {

@@ -12,9 +12,9 @@ import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 import reactor.netty.channel.AbortedException;
 
-/** The end of a route's chain: picks a replica, and tries the next one when that cannot do any harm. */
+/** The last step of a filter chain. It picks a replica, and tries again if a failed request is safe to repeat. */
 final class FailoverSender implements GatewayFilterChain {
-    /** A service may turn a request away many times in a row, if each of its connections takes only a few. */
+    /** This is high because an HTTP/2 service may send GOAWAY after only a few requests on each connection. */
     private static final int MAX_TIMES_TURNED_AWAY = 20;
 
     private static final Duration PAUSE_STEP = Duration.ofMillis(10);
@@ -48,7 +48,7 @@ final class FailoverSender implements GatewayFilterChain {
         });
     }
 
-    /** Completes with the head of the response. */
+    /** Completes when the head of the response has arrived, or when a WebSocket has closed. */
     private Mono<Void> attempt(UpstreamRequest request, String url, int triesLeft) {
         Mono<Void> sending = request.proxied().client().request().isWebSocket()
                 ? new WebSocketRelay(request, limits.frameSize()).open(forWebSockets, url)

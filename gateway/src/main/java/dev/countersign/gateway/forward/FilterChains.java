@@ -25,7 +25,7 @@ import org.springframework.core.env.Environment;
 import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Mono;
 
-/** Holds each route's filter chain, sorted and linked once for each snapshot. */
+/** Forwards admitted requests through their routes' filter chains, which it builds once for each snapshot. */
 public final class FilterChains {
     private final ForwardingRuntime runtime;
     private final Map<String, Link> links = new HashMap<>();

@@ -41,7 +41,7 @@ import org.springframework.cloud.gateway.filter.factory.rewrite.GzipMessageBodyR
 import org.springframework.cloud.gateway.filter.factory.rewrite.ModifyResponseBodyGatewayFilterFactory;
 import org.springframework.http.codec.ServerCodecConfigurer;
 
-/** Spring Cloud Gateway's filters, but for those that need Java code, a session, or another way to authenticate. */
+/** The filters that routes may use. Those that need Java code, a session or other authentication are left out. */
 final class FilterFactories {
     private FilterFactories() {}
 

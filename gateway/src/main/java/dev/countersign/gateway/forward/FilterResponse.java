@@ -7,7 +7,7 @@ import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Mono;
 
-/** The response as filters see it. One that responds by itself gets our headers, and if it refuses, our form of error. */
+/** The response as filters see it. If a filter responds by itself, this adds our headers or our error format. */
 final class FilterResponse extends ServerHttpResponseDecorator {
     private final ProxiedExchange proxied;
 
@@ -16,7 +16,7 @@ final class FilterResponse extends ServerHttpResponseDecorator {
         this.proxied = proxied;
     }
 
-    /** What a filter makes of a body is held as the body itself is. */
+    /** A body that a filter produces is kept on the heap too, for the reasons that {@link HeldBody} gives. */
     @Override
     public DataBufferFactory bufferFactory() {
         return HeldBody.BUFFERS;

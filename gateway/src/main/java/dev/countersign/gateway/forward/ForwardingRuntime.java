@@ -15,8 +15,8 @@ import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * The parts of forwarding that outlive a reload: the connections to services, and the transfers under way. One sweep
- * over those, ten times a second, stands in for a timer on each.
+ * The parts of forwarding that outlive a reload: the connections to services, and the exchanges in flight. It checks
+ * the timeouts of all exchanges ten times a second, so that no exchange needs a timer of its own.
  */
 public final class ForwardingRuntime implements AutoCloseable {
     private static final long SWEEP_MILLIS = 100;
@@ -31,7 +31,7 @@ public final class ForwardingRuntime implements AutoCloseable {
     private final Scheduler sweeper = Schedulers.newSingle("timeouts", true);
 
     public ForwardingRuntime(UpstreamClients clients, Outcomes outcomes, Snapshots snapshots) {
-        // What filters hold is bounded before it reaches them: past their own limit they blame the client.
+        // HeldBody limits what filters hold. The codecs' own limit would blame the client for a large response.
         codecs.defaultCodecs().maxInMemorySize(-1);
         this.clients = clients;
         this.responseHeaders = outcomes.headers();
@@ -41,7 +41,7 @@ public final class ForwardingRuntime implements AutoCloseable {
         sweeper.schedulePeriodically(this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
     }
 
-    /** Runs the transfer's work, and gives it up if it stalls for its route's timeout. */
+    /** Runs the work of an exchange, and fails it if the exchange is aborted, for example by its route's timeout. */
     Mono<Void> watch(ProxiedExchange proxied, Mono<Void> work) {
         inFlight.add(proxied);
         proxied.begin();
@@ -56,7 +56,7 @@ public final class ForwardingRuntime implements AutoCloseable {
         inFlight.forEach(proxied -> proxied.checkTimeouts(now));
     }
 
-    /** Spring calls this last: transfers may stall while the server waits for them. */
+    /** Spring calls this after the server has stopped, so timeouts still apply while the server drains. */
     @Override
     public void close() {
         sweeper.dispose();

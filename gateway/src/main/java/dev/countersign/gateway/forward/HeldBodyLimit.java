@@ -12,7 +12,7 @@ import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Makes the request's body a {@link HeldBody}, on a route whose filters hold it in memory. They would hold any size. */
+/** Limits the request's body on a route whose filters hold it in memory. They have no limit of their own. */
 record HeldBodyLimit(int maxBytes) implements GatewayFilter {
     private static final String ATTRIBUTE = HeldBodyLimit.class.getName();
 

@@ -41,7 +41,7 @@ final class HopByHop {
         return false;
     }
 
-    /** Leaves those that frame the message: without them its body would be read as the next request. */
+    /** Keeps the headers that frame the message, because without them its body would be read as the next request. */
     static void removeNamedInConnection(HttpHeaders headers) {
         if (!headers.contains(HttpHeaderNames.CONNECTION)) {
             return;

@@ -5,11 +5,11 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 
-/** With this header a client's OPTIONS asks one of the proxies on the way, and not the service (RFC 9110, section 7.6.2). */
+/** With {@code Max-Forwards}, an OPTIONS request addresses a proxy and not the service (RFC 9110, section 7.6.2). */
 public final class MaxForwards {
     private MaxForwards() {}
 
-    /** Whether we are the one that is asked. */
+    /** Whether the gateway must respond to the request itself. */
     public static boolean isUsedUp(Request request) {
         return left(request) == 0;
     }

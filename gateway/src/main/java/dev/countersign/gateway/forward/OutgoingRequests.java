@@ -18,7 +18,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import org.springframework.web.server.ServerWebExchange;
 
-/** Turns the client's request into the service's: out go its token and its claims about itself, in go ours. */
+/** Prepares a request for the service: the internal token and our forwarding headers replace the client's own. */
 final class OutgoingRequests {
     private static final AsciiString FOR = AsciiString.cached("X-Forwarded-For");
     private static final AsciiString PROTO = AsciiString.cached("X-Forwarded-Proto");
@@ -35,11 +35,11 @@ final class OutgoingRequests {
 
     private OutgoingRequests() {}
 
-    /** Edits the headers where they are; the exchange is another one only if the query had to change. */
+    /** Edits the headers in place. It returns a new exchange only if the query had to change. */
     static ServerWebExchange prepare(ProxiedExchange proxied, Decision.Admitted admitted) {
         Request request = proxied.client().request();
         HttpHeaders headers = proxied.client().nettyRequest().requestHeaders();
-        // First, or a client could name our headers in Connection and have them dropped.
+        // This comes first, or a client could name our headers in Connection and have them dropped.
         HopByHop.removeNamedInConnection(headers);
         removeSpoofable(headers, request.client());
         removeTokens(request, headers, admitted.removals());

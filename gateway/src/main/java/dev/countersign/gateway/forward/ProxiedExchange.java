@@ -27,7 +27,7 @@ import reactor.core.Disposables;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
-/** One admitted request on its way to its service and back, until it ends or is given up. */
+/** The state of one admitted request and its response, shared by the filters and by every attempt to send it. */
 final class ProxiedExchange {
     private static final String ATTRIBUTE = ProxiedExchange.class.getName();
     private static final WebSessionManager NO_SESSIONS = exchange -> Mono.empty();
@@ -39,7 +39,7 @@ final class ProxiedExchange {
 
     private final ClientExchange client;
 
-    /** Kept, since the exchange gives only a stand-in for it once the response has ended. */
+    /** It is kept here because {@code client.channel()} returns only a stand-in once the response has ended. */
     private final Channel channel;
 
     private final Decision.Admitted admitted;
@@ -79,13 +79,13 @@ final class ProxiedExchange {
                 && !SharedCaches.showsCaller(client.request().headers().getFirst(HttpHeaders.AUTHORIZATION));
         this.grpcCall =
                 admitted.route().upstream().protocol() == UpstreamSettings.Protocol.HTTP2 && Grpc.isCall(client);
-        // Not from WebFlux's dispatcher, whose observations, sessions and web filters cost more than all that we do.
+        // We bypass WebFlux's dispatcher, whose observations, sessions and web filters cost more than our own work.
         this.exchange = new DefaultServerWebExchange(
                 client.received(), client.response(), NO_SESSIONS, runtime.codecs, LOCALES);
         exchange.getAttributes().put(ATTRIBUTE, this);
     }
 
-    /** The transfer of an exchange that a filter may have rebuilt. */
+    /** Finds it by an attribute, which survives when a filter rebuilds Spring's exchange. */
     static ProxiedExchange of(ServerWebExchange exchange) {
         return exchange.getRequiredAttribute(ATTRIBUTE);
     }
@@ -102,7 +102,7 @@ final class ProxiedExchange {
         return channel;
     }
 
-    /** As it is before any filter. */
+    /** Spring's exchange as it was before any filter ran. */
     ServerWebExchange exchange() {
         return exchange;
     }
@@ -113,7 +113,7 @@ final class ProxiedExchange {
                 || admitted.removals().tokenHeaders().stream().anyMatch(name::equalsIgnoreCase);
     }
 
-    /** For what is refused after the response has begun, and in another way than by HTTP. */
+    /** Logs a refusal that no HTTP response can carry, such as that of an oversized WebSocket frame. */
     void log(Refusal refusal) {
         runtime.refusals.write(
                 new Decision.Refused(refusal, admitted.route(), admitted.caller()),
@@ -122,7 +122,7 @@ final class ProxiedExchange {
                 null);
     }
 
-    /** For a response that no filter sees. */
+    /** Adds all of the gateway's headers to a response that does not pass through the filters. */
     void addResponseHeaders() {
         runtime.responseHeaders.addTo(client, admitted.caller());
     }
@@ -152,8 +152,8 @@ final class ProxiedExchange {
     }
 
     /**
-     * Lifts the timeout: a stream may be idle. Gives the reason for which the stream must then be ended. From there on
-     * the timeout runs again, so a client that does not take the stream's end is cut off.
+     * Suspends the timeout, because a stream may be idle. The result emits a reason when the stream must end. The
+     * timeout then applies again, so that a client which does not read the end of the stream is cut off.
      */
     Mono<Code> becomeStream() {
         Sinks.One<Code> end = Sinks.one();
@@ -169,18 +169,18 @@ final class ProxiedExchange {
         return end.asMono();
     }
 
-    /** For a stream whose proper end would tell its client that it has everything. */
+    /** The same, for a stream that must be aborted, because a proper end would tell the client that it is complete. */
     void becomeStreamThatBreaksOff() {
         becomeStream().subscribe(reason -> abort(new Refusal(reason, "The gateway ended this stream before its end.")));
     }
 
-    /** For a response whose length is not known, and whose type does not say that it is a stream. */
+    /** Watches a response of unknown length whose media type does not mark it as a stream. */
     void watchLongResponse(boolean ofGrpc) {
         grpcCall |= ofGrpc;
         lengthUnknown = true;
     }
 
-    /** Called ten times a second. */
+    /** Runs ten times a second. It also detects gRPC streams, and aborts long responses to revoked callers. */
     void checkTimeouts(long nowNanos) {
         long open = nowNanos - openedAt;
         if (grpcCall && !becameStream && (responding || stalls.isUploading()) && open > GRPC_STREAM_NANOS) {
@@ -194,18 +194,18 @@ final class ProxiedExchange {
         if (stall != null && !stream) {
             abort(stall);
         } else if (stall != null && account.crowdsOut(buffers.usage())) {
-            // A stream may stand still, but not with buffers that others are refused for.
+            // A stream may be idle, but not while its buffers cause other requests to be refused.
             onLoop(account::shed);
         }
     }
 
     private void shed(Refusal reason) {
         abort(reason);
-        // At once, since more may come in the read that is under way.
+        // The abort runs later, but the current read may still bring more data, so stop the attempt now.
         attempt.dispose();
     }
 
-    /** Gives the transfer up. The service sees it broken off, and the client is told if it is still there. */
+    /** Breaks the request to the service off. The client gets an error response unless its response has begun. */
     void abort(Throwable cause) {
         client.channel().eventLoop().execute(() -> {
             closeIfClientFailed(cause);
@@ -213,24 +213,24 @@ final class ProxiedExchange {
         });
     }
 
-    /** For a failure of reading from the client or writing to it, which must not be counted as the service's. */
+    /** Closes the client's connection if it has failed, so that the failure is not counted as the service's. */
     void closeIfClientFailed(Throwable failure) {
         if (Sockets.isBroken(failure)) {
             var unused = client.channel().close();
         }
     }
 
-    /** Fails if the transfer has to be given up; never completes. */
+    /** Fails when the exchange is aborted, and never completes. */
     Mono<Void> abortSignal() {
         return abortSignal.asMono();
     }
 
-    /** An attempt is given up with the transfer, or when the next one begins. False if the transfer is over already. */
+    /** Disposes of the previous attempt. Returns false, and disposes of this one, if the exchange is already over. */
     boolean beginAttempt(Disposable givingUp) {
         return attempt.update(givingUp);
     }
 
-    /** An upload may outlast an attempt, but not the transfer. */
+    /** An upload may continue in a later attempt, but it is stopped when the exchange ends. */
     void beginUpload(Disposable stopping) {
         upload.update(stopping);
     }

@@ -32,8 +32,8 @@ import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
 
 /**
- * The URLs of one service. Where there are several, Spring Cloud LoadBalancer goes round those that are healthy, unless
- * the route keeps each caller to one.
+ * The URLs of one service. If there are several, Spring Cloud LoadBalancer takes the healthy ones in turn, unless the
+ * route's affinity keeps each caller on one replica.
  */
 final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Replicas.class);
@@ -93,7 +93,7 @@ final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
                                 requireNonNull(chosen.getServer()).getInstanceId()));
     }
 
-    /** The URL to try after this one has failed. A caller leaves its replica only once that is out of rotation. */
+    /** Returns the URL to try next. With affinity, that is the same one unless it has been taken out of rotation. */
     String after(String failed, ProxiedExchange proxied) {
         String caller = affinityKey(proxied);
         return caller != null && down.size() < urls.size()
@@ -101,7 +101,7 @@ final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
                 : urls.get((urls.indexOf(failed) + 1) % urls.size());
     }
 
-    /** Null on a route without affinity. */
+    /** Returns the caller's subject or IP address, or null on a route without affinity. */
     private static @Nullable String affinityKey(ProxiedExchange proxied) {
         if (proxied.admitted().route().upstream().affinity() == Affinity.NONE) {
             return null;
@@ -135,7 +135,7 @@ final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
         return "upstream";
     }
 
-    /** With none healthy, all are tried: the checks may be behind. */
+    /** If no replica is healthy, all are used, because the health checks may be out of date. */
     @Override
     public Flux<List<ServiceInstance>> get() {
         List<ServiceInstance> healthy = down.isEmpty()

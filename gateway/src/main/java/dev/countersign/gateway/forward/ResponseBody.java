@@ -16,11 +16,11 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Operators;
 
 /**
- * The body of a service's response, for one reader. It completes only if the body came to its proper end. Chunks are lent:
- * a reader that keeps one must retain it.
+ * The body of a service's response, for one subscriber. It completes only if the body came to its proper end. Each
+ * chunk is released after {@code onNext}, so a subscriber that keeps one must retain it.
  */
 final class ResponseBody extends Flux<ByteBuf> implements Subscription {
-    /** With this much unread, the service has to wait. */
+    /** When this much is queued, we stop reading from the service. */
     private static final int MAX_QUEUED_BYTES = 32 << 10;
 
     private final ProxiedExchange proxied;
@@ -79,12 +79,12 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
         return trailers;
     }
 
-    /** Whether {@link #takeWhole} can stand in for reading it. */
+    /** Whether the whole body is here, without trailers, so that {@link #takeWhole} can replace subscribing. */
     boolean isFullyBuffered() {
         return client.eventLoop().inEventLoop() && !cancelled && trailers != null && trailers.isEmpty();
     }
 
-    /** The buffer has a count of its own, since Spring releases it twice when a write fails. */
+    /** The result has a reference count of its own, because Spring releases it twice when a write fails. */
     ByteBuf takeWhole(ByteBufAllocator allocator) {
         CompositeByteBuf whole = allocator.compositeDirectBuffer(Math.max(2, chunks.size()));
         while (!chunks.isEmpty()) {
@@ -126,7 +126,7 @@ final class ResponseBody extends Flux<ByteBuf> implements Subscription {
         });
     }
 
-    /** The server asks for 128 chunks whatever their size, so it is the client's channel that sets the pace. */
+    /** The server requests 128 chunks whatever their size, so this also waits until the client's channel is writable. */
     private void pass() {
         if (passing) {
             return;

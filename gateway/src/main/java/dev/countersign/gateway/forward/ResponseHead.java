@@ -23,7 +23,7 @@ final class ResponseHead {
 
     private ResponseHead() {}
 
-    /** CORS is the gateway's alone, so the service's is left out. */
+    /** Leaves out hop-by-hop headers, cookies with the gateway's own names, and the service's CORS headers. */
     static void copyHeaders(HttpHeaders from, HttpHeaders to, Removals removals) {
         HopByHop.removeNamedInConnection(from);
         if (!removals.ownCookies().isEmpty() && from.contains(HttpHeaderNames.SET_COOKIE)) {
@@ -39,7 +39,7 @@ final class ResponseHead {
         }
     }
 
-    /** Passed on only over HTTP/2, where browsers use it: many HTTP/1.1 clients take a 103 for the final response. */
+    /** Passes a 1xx response on to HTTP/2 clients only. Many HTTP/1.1 clients take a 103 for the final response. */
     static void passInterim(HttpResponse head, ProxiedExchange proxied) {
         Channel client = proxied.client().channel();
         if (client instanceof Http2StreamChannel

@@ -31,7 +31,7 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
     /** A body up to this size is waited for, to leave in one write with its headers. That saves most of a response's system calls. */
     private static final int SMALL_BODY_BYTES = 8192;
 
-    /** Takes in the head of the service's response. */
+    /** Copies the status and headers of the service's response into the exchange, where the filters can edit them. */
     static void receive(ServerWebExchange exchange, UpstreamAttempt attempt) {
         ProxiedExchange proxied = ProxiedExchange.of(exchange);
         HttpHeaders from = attempt.head().headers();
@@ -72,7 +72,7 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
         }
         proxied.addHeadersAfterFilters();
         if (hasNoContent(response.getStatusCode())) {
-            // Whatever the service or a filter made of it: an HTTP/2 client takes a length or a body for an error.
+            // An HTTP/2 client treats a length or a body here as an error, whether the service or a filter set it.
             response.getHeaders().remove(HttpHeaderNames.CONTENT_LENGTH.toString());
             return response.setComplete();
         }

@@ -37,7 +37,7 @@ import org.springframework.web.server.ServerWebExchange;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Has Spring Cloud Gateway make a route's filters, and puts among them those that they rely on. */
+/** Builds a route's filters with Spring Cloud Gateway, and adds the filters that those depend on. */
 final class RouteFilters {
     /** No filter reads a route's URI, and Spring Cloud Gateway would refuse a host with an underscore in it. */
     private static final URI UNUSED = URI.create("no://op");
@@ -98,7 +98,7 @@ final class RouteFilters {
                     .getRoutes()
                     .blockFirst());
         } catch (RuntimeException wrong) {
-            // Not its message: that quotes the arguments, and a header's value may be a secret.
+            // The exception's message is left out: it quotes the arguments, and a header's value may be a secret.
             throw new SettingsException(
                     route.key() + ".filters",
                     "the arguments of one of " + names + " are wrong; see Spring Cloud Gateway's reference");
@@ -138,7 +138,7 @@ final class RouteFilters {
         return filters;
     }
 
-    /** Filters before this point leave the client's own host in the attribute; only those after it choose a target. */
+    /** Earlier filters leave the client's own host in this attribute. Only later filters may choose a target with it. */
     private static Mono<Void> forgetUrl(ServerWebExchange exchange, GatewayFilterChain chain) {
         exchange.getAttributes().remove(ServerWebExchangeUtils.GATEWAY_REQUEST_URL_ATTR);
         return chain.filter(exchange);

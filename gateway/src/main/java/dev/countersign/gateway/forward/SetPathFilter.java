@@ -42,7 +42,7 @@ final class SetPathFilter extends SetPathGatewayFilterFactory {
         };
     }
 
-    /** Decoded but for %2F and %3B, and with their parameters, unless a fixed segment has some too. */
+    /** Returns the path's variables, decoded except for %2F and %3B, with their ;parameters where the pattern allows. */
     private static Map<String, String> variables(ServerWebExchange exchange, RouteCriteria route) {
         Map<String, String> variables = new HashMap<>(ServerWebExchangeUtils.getUriTemplateVariables(exchange));
         String path = ProxiedExchange.of(exchange)

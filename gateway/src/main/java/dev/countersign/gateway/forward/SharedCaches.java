@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
 
 /**
- * A service always sees its caller in {@code Authorization}, and counts on shared caches to mind that header (RFC 9111,
- * section 3.5). Where the token travels elsewhere, a cache in front of us sees none, and must be told.
+ * A service sees the internal token in {@code Authorization}, and expects shared caches to respect that header (RFC
+ * 9111, section 3.5). If the client sent its token elsewhere, the response must tell a cache in front of us.
  */
 final class SharedCaches {
     private static final Pattern DIRECTIVE = Pattern.compile("(?:[^,\"]++|\"[^\"]*+\")++");
@@ -39,7 +39,7 @@ final class SharedCaches {
         }
         boolean varies = response.containsValue(HttpHeaderNames.VARY, HttpHeaderNames.AUTHORIZATION, true);
         if (varies) {
-            // Or a caller would be served what was stored for an anonymous request.
+            // Otherwise a caller would be served what the cache stored for an anonymous request.
             addToVary(response, carriers.header());
             addToVary(response, takesCookies ? "Cookie" : null);
         }

@@ -7,7 +7,7 @@ import io.netty.channel.Channel;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** Whether the bytes of one transfer still move, and whose doing it is if they do not. */
+/** Notices when no bytes of an exchange have moved for a timeout, and decides whether to blame client or service. */
 final class StallDetector {
     private final Channel client;
     private volatile @Nullable Channel upstream;
@@ -20,7 +20,6 @@ final class StallDetector {
         this.client = client;
     }
 
-    /** Bytes have come in, from either side. */
     void recordActivity() {
         lastActivityAt = System.nanoTime();
     }
@@ -30,7 +29,7 @@ final class StallDetector {
         uploading = true;
     }
 
-    /** No more is awaited from the client. The service may have yet to take the end of it. */
+    /** The gateway no longer waits for the client, though the service may not have read the whole body yet. */
     void uploadEnded() {
         uploading = false;
     }
@@ -39,10 +38,10 @@ final class StallDetector {
         return uploading;
     }
 
-    /** The refusal, once nothing has moved for the timeout. Only the sweeper calls this. */
+    /** Returns a refusal if nothing has moved for the timeout, and then starts anew. Only one thread may call it. */
     @Nullable
     Refusal refusalIfStalled(long nowNanos, Duration timeout) {
-        // Nothing more is read for a slow reader until most of what is queued for it has left.
+        // We stop reading while a slow reader's queue drains, so a change in a queue also counts as activity.
         Channel service = upstream;
         long forClient = client.bytesBeforeWritable();
         long forService = service == null ? 0 : service.bytesBeforeWritable();

@@ -6,9 +6,9 @@ import java.util.Map;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
-/** Which trailers pass. Some programs merge them into the headers, after those were judged (RFC 9110, section 6.5.1). */
+/** Filters trailers, because some programs merge them into headers that we have checked (RFC 9110, section 6.5.1). */
 final class Trailers {
-    /** Those that frame, route or authenticate a message, or say how to treat it. */
+    /** The fields that frame, route or authenticate a message, or say how to treat it. */
     private static final Pattern NEVER =
             Pattern.compile("(?i)content-(length|type|encoding|range)|trailer|host|date|age"
                     + "|cache-control|expires|vary|warning|location|retry-after|authorization|dpop|(set-)?cookie|access-control-.*"

@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.BaseSubscriber;
 
 /**
- * Writes a request's body to the service, and reads from the client only while the service takes it. Over HTTP/2 it keeps
- * a copy of a small body, so that a request which the service has turned away can be sent again.
+ * Writes a request's body to the service, and reads from the client only as fast as the service reads. Over HTTP/2 it
+ * keeps a copy of a small body, so that a request which the service did not process can be sent again.
  */
 final class Upload extends BaseSubscriber<HttpContent> {
     private static final int MAX_COPY_BYTES = 128 << 10;
@@ -33,7 +33,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
         this.copy = keepsCopy ? new ByteArrayOutputStream() : null;
     }
 
-    /** Begins with what an earlier attempt has sent. */
+    /** Starts writing to the channel, beginning with what an earlier attempt had already sent. */
     void sendTo(Channel channel) {
         upstream = channel;
         whole = false;
@@ -47,7 +47,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
         resume();
     }
 
-    /** Waits for another channel. False if the body cannot be sent again. */
+    /** Pauses until {@link #sendTo} brings another channel. Returns false if the body cannot be sent again. */
     boolean suspend() {
         if (copy == null || stopped) {
             return false;
@@ -111,7 +111,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
         flushSoon();
     }
 
-    /** Once for all the chunks of one read. */
+    /** Flushes once for all the chunks of one read. */
     private void flushSoon() {
         if (!flushDue) {
             flushDue = true;
@@ -124,7 +124,7 @@ final class Upload extends BaseSubscriber<HttpContent> {
         }
     }
 
-    /** Stops or resumes reading from the client. By demand alone, the server would read 32 chunks ahead. */
+    /** Pauses or resumes reading from the client. With Reactor's demand alone, the server reads 32 chunks ahead. */
     void resume() {
         boolean waits = end == null && !stopped && (upstream == null || !upstream.isWritable());
         if (waits || paused) {

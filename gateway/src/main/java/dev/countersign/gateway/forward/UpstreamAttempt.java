@@ -32,8 +32,8 @@ import reactor.core.publisher.MonoSink;
 import reactor.netty.Connection;
 
 /**
- * One attempt at a service, from asking for a channel to the end of the response. It lives on its client's event loop. It
- * is a {@link Connection} for the Retry filter, which disposes of one.
+ * One attempt to send a request, from asking the pool for a channel to the end of the response. It runs on the client's
+ * event loop. It implements {@link Connection} because the Retry filter disposes of one before it retries.
  */
 final class UpstreamAttempt implements UpstreamCall, Connection {
     private static final int SWITCHING = HttpResponseStatus.SWITCHING_PROTOCOLS.code();
@@ -62,7 +62,7 @@ final class UpstreamAttempt implements UpstreamCall, Connection {
         this.body = new ResponseBody(proxied, this::setReading);
     }
 
-    /** Gives the attempt once the head of its response has come, with as much of the body as came with it. */
+    /** Emits the attempt when the head of its response has arrived, with the part of the body from the same read. */
     static Mono<UpstreamAttempt> at(
             String url, UpstreamClient client, UpstreamRequest request, Consumer<HttpHeaders> lastEdit) {
         return Mono.create(sink -> {
@@ -206,7 +206,7 @@ final class UpstreamAttempt implements UpstreamCall, Connection {
         }
     }
 
-    /** From here on the connection may be another request's. */
+    /** After this, the connection may already be carrying another request. */
     private void releaseChannel(boolean keepAlive) {
         over = true;
         UpstreamChannel channel = upstream;
@@ -223,7 +223,7 @@ final class UpstreamAttempt implements UpstreamCall, Connection {
 
     @Override
     public void dispose() {
-        // A WebSocket gets to write its close frame first.
+        // For a WebSocket this is deferred, so that its close frame is written first.
         if (loop.inEventLoop() && !hasSwitched()) {
             giveUp();
         } else {
@@ -241,7 +241,7 @@ final class UpstreamAttempt implements UpstreamCall, Connection {
         return requireNonNull(head);
     }
 
-    /** Whether its headers ended an HTTP/2 stream. To gRPC that is not the same as an empty body. */
+    /** Whether the response's headers ended the HTTP/2 stream. To gRPC that differs from an empty body. */
     boolean isHeadOnly() {
         return head instanceof LastHttpContent;
     }
@@ -258,7 +258,7 @@ final class UpstreamAttempt implements UpstreamCall, Connection {
         requireNonNull(upstream).switchTo(protocol);
     }
 
-    /** Only until the response has ended. */
+    /** Throws once the response has ended, because the channel has then gone back to the pool. */
     @Override
     public Channel channel() {
         return requireNonNull(upstream).channel();

@@ -43,7 +43,7 @@ final class UpstreamRequest {
             Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS, HttpMethod.PUT, HttpMethod.DELETE);
     private static final Set<HttpMethod> WITHOUT_BODY = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.DELETE);
 
-    /** For headers that were checked when they came in or were set. */
+    /** It skips validation, because these headers were validated when they arrived or were set. */
     private static final HttpHeadersFactory CHECKED =
             DefaultHttpHeadersFactory.headersFactory().withValidation(false);
 
@@ -89,7 +89,7 @@ final class UpstreamRequest {
         return headers;
     }
 
-    /** What the filters took off the start of the path; empty if they did anything else with it. */
+    /** Returns the prefix that the filters removed from the path, or "" if they changed the path in another way. */
     private static String strippedFrom(String original, String path) {
         String rest = path.equals("/") && !original.endsWith("/") ? "" : path;
         return original.endsWith(rest) ? original.substring(0, original.length() - rest.length()) : "";
@@ -103,7 +103,7 @@ final class UpstreamRequest {
         return exchange;
     }
 
-    /** One attempt at sending it, with a span if tracing is on. */
+    /** Wraps one attempt in a span, if tracing is on. */
     Mono<Void> traced(String url, Mono<Void> sending) {
         return RequestSpan.attempt(
                 method.name(),
@@ -120,7 +120,7 @@ final class UpstreamRequest {
         }
     }
 
-    /** The service has said that it did nothing with the request. It counts as not sent, if its body is still at hand. */
+    /** The service did not process the request. It then counts as not sent, unless its body cannot be sent again. */
     void turnedAway() {
         timesTurnedAway++;
         sent = upload != null && !upload.suspend();
@@ -157,13 +157,13 @@ final class UpstreamRequest {
         }
     }
 
-    /** The head, with the path and the query byte for byte. It is the whole request if there is no body. */
+    /** Builds the head, with the path and the query unchanged. If there is no body, that is the whole request. */
     HttpRequest beginSending(boolean http2) {
         sent = true;
         HttpHeaders outgoing = CHECKED.newHeaders();
         copyHeadersTo(outgoing);
         if (headers.containsValue(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS, true)) {
-            // We pass trailers on, so the client's word holds for us too. gRPC servers insist on it.
+            // We pass trailers on, so we accept them if the client does. gRPC servers require this header.
             outgoing.set(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS);
             if (!http2) {
                 outgoing.set(HttpHeaderNames.CONNECTION, "TE");
@@ -198,7 +198,7 @@ final class UpstreamRequest {
         return current;
     }
 
-    /** Has a last part only if the client's had. If that broke off, the whole transfer is given up. */
+    /** Ends with a last part only if the client's body was complete. Otherwise the exchange is aborted. */
     private Flux<HttpContent> body(HttpHeaders outgoing) {
         return exchange.getRequest()
                 .getBody()

@@ -36,7 +36,7 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
     private @Nullable WebSocketEnd other;
     private @Nullable WebSocketCloseStatus closedWith;
 
-    /** One that leaves closing to us, and tells how much of a frame it has gathered. */
+    /** A frame decoder that leaves closing to us, and tells how much memory it holds for an unfinished frame. */
     static final class Decoder extends WebSocket13FrameDecoder {
         private Decoder(int frameSize, boolean ofClient) {
             super(WebSocketDecoderConfig.newBuilder()
@@ -65,7 +65,6 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
         return decoder;
     }
 
-    /** Of the frame that has come in part. */
     long heldBytes() {
         return decoder.heldBytes();
     }
@@ -152,7 +151,7 @@ final class WebSocketEnd extends ChannelInboundHandlerAdapter {
         context.fireChannelInactive();
     }
 
-    /** Lets go of the connection and of early frames, also if the client never came. */
+    /** Closes the connection and releases early frames. It also runs if the client's handshake never completed. */
     void release() {
         early.forEach(WebSocketFrame::release);
         early.clear();

@@ -23,8 +23,8 @@ import reactor.netty.http.server.HttpServerResponse;
 import reactor.netty.http.server.WebsocketServerSpec;
 
 /**
- * Joins a client's WebSocket to the service's. The service is asked first, so that a client gets a true 502 or the
- * service's refusal, and not a socket that opens and closes.
+ * Relays a client's WebSocket to the service. The service's handshake comes first, so that if it fails the client gets
+ * a 502 or the service's own refusal, and not a socket that opens and then closes.
  */
 final class WebSocketRelay {
     private final UpstreamRequest request;
@@ -61,8 +61,8 @@ final class WebSocketRelay {
     }
 
     /**
-     * Netty's own handshake is written for an endpoint: it rewrites the request, and drops a refusal. Extensions are not
-     * offered: a compressed frame's size would not tell how much it holds.
+     * Writes the handshake's headers, because Netty's handshaker would rewrite the request and drop a refusal. It
+     * offers no extensions, because the size of a compressed frame would not tell how much the frame holds.
      */
     private void ask(HttpHeaders headers) {
         headers.set(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET)
@@ -104,7 +104,7 @@ final class WebSocketRelay {
                 .doFinally(signal -> client.eventLoop().execute(service::release));
     }
 
-    /** The service's choice, or else the name that the token came after: a browser insists on one of its offers. */
+    /** Returns the service's choice, or else the name that marked the token, because browsers require one of theirs. */
     private @Nullable String agreedSubprotocol(HttpHeaders fromService) {
         String chosen = fromService.get(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL);
         if (!fromService.containsValue(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET, true)
@@ -122,7 +122,7 @@ final class WebSocketRelay {
                         .orElse(null);
     }
 
-    /** The server has done the handshake, and sees no frame after it. */
+    /** Takes the client's channel over after the handshake, so that Reactor Netty sees none of its frames. */
     private Mono<Void> join(Channel channel, WebSocketEnd service) {
         WebSocketEnd client = new WebSocketEnd(channel, proxied, frameSize, /* ofClient= */ true);
         proxied.buffers()

@@ -1,8 +1,9 @@
 /**
  * Takes an admitted request through its route's Spring Cloud Gateway filters to the service, and the response back.
  *
- * <p>The client's token is gone before the first filter runs. The two ends of the chain are our own, in place of Spring
- * Cloud Gateway's routing filters; they keep its exchange attributes, so its filters work between them unchanged.
+ * <p>{@code FilterChains} starts a {@code ProxiedExchange}, and removes the client's token before the first filter
+ * runs. {@code FailoverSender} and {@code ResponseRelay} replace Spring Cloud Gateway's routing filters, and set the
+ * exchange attributes that the filters in {@code FilterFactories} rely on.
  */
 @NullMarked
 package dev.countersign.gateway.forward;

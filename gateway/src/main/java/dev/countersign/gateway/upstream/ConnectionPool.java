@@ -27,7 +27,7 @@ import reactor.core.Disposable;
 import reactor.core.Disposables;
 import reactor.core.publisher.Mono;
 
-/** One event loop's connections to one origin, in one protocol. It ends with the last of them. */
+/** One event loop's connections to one service. It limits connections, but not the calls that wait for one. */
 final class ConnectionPool {
     final AsciiString authority;
 
@@ -39,7 +39,7 @@ final class ConnectionPool {
     private final Deque<PooledConnection> available = new ArrayDeque<>();
     private final Set<UpstreamCall> waiting = new LinkedHashSet<>();
 
-    /** HTTP/2 connections on which the service allows no stream for now. Another would fare no better. */
+    /** HTTP/2 connections on which the service allows no stream for now. While there is one, no other is opened. */
     private final Set<PooledConnection> stalled = new HashSet<>();
 
     private int open;
@@ -75,7 +75,7 @@ final class ConnectionPool {
         }
     }
 
-    /** Under the names of Spring Cloud Gateway's own pools. */
+    /** Registers a gauge under the name that Spring Cloud Gateway's own pools use. */
     private void publish(String which, Supplier<Number> count) {
         Meter gauge = Gauge.builder("reactor.netty.connection.provider." + which + ".connections", count)
                 .tags("id", "" + hashCode(), "name", settings.pool().getName(), "remote.address", "" + authority)
@@ -83,7 +83,7 @@ final class ConnectionPool {
         atEnd.add(() -> Metrics.globalRegistry.remove(gauge));
     }
 
-    /** Gives what takes the call out of the queue, if it has to wait. */
+    /** Gives the call a connection, or queues it. Disposing of the result takes the call out of the queue. */
     Disposable acquire(UpstreamCall call) {
         PooledConnection connection = waiting.isEmpty() ? next() : null;
         if (connection != null) {
@@ -134,7 +134,7 @@ final class ConnectionPool {
         connection.carry(call);
     }
 
-    /** One of its calls is over. */
+    /** Takes the connection back after one of its calls has ended. */
     void release(PooledConnection connection) {
         connection.calls--;
         connection.freedAt = System.nanoTime();
@@ -145,7 +145,7 @@ final class ConnectionPool {
         }
     }
 
-    /** Its calls or its capacity have changed. */
+    /** Decides anew whether the connection is available, after its calls or its stream limit have changed. */
     void review(PooledConnection connection) {
         if (!connection.takesNewCalls()) {
             if (connection.calls > 0) {
@@ -197,7 +197,7 @@ final class ConnectionPool {
         }
     }
 
-    /** Hands connections to those who wait, and opens as many more as they need. */
+    /** Hands connections to waiting calls, and opens more if needed. The pool ends when it has no connection left. */
     private void serve() {
         if (serving) {
             return;
@@ -218,7 +218,7 @@ final class ConnectionPool {
                 }
             }
             if (open + opening == 0) {
-                // Later: the last connection may have been closed for a call that is about to wait.
+                // This is deferred, because the last connection may have been closed for a call that is about to queue.
                 loop.execute(this::endIfUnused);
             }
         } finally {
@@ -236,7 +236,7 @@ final class ConnectionPool {
         return waiting.isEmpty() ? null : waiting.iterator().next();
     }
 
-    /** Whatever the connection's age: with limits of zero, no connection would ever be used. */
+    /** Ignores the connection's age, because with time limits of zero no connection would ever be used. */
     private boolean handToFirst(PooledConnection connection) {
         UpstreamCall first = firstWaiting();
         if (first != null) {
@@ -270,14 +270,14 @@ final class ConnectionPool {
         open--;
         unlist(connection);
         if (stalled.remove(connection)) {
-            // Or a service that closes such connections at once would be asked for new ones without a pause.
+            // Otherwise we would reconnect without a pause to a service that closes such connections at once.
             failWaiting(waiting.size(), new EOFException("The service hung up without taking a request"));
         } else {
             serve();
         }
     }
 
-    /** Fails those that the connection would have carried. */
+    /** Fails the calls that the connection would have carried: at most one for HTTP/1.1, and all for HTTP/2. */
     private void failedToOpen(Throwable cause) {
         opening--;
         failWaiting(http2 ? waiting.size() : waiting.size() > opening ? 1 : 0, cause);

@@ -10,7 +10,7 @@ import io.netty.handler.codec.http.HttpResponseDecoder;
 import io.netty.util.ReferenceCountUtil;
 import org.jspecify.annotations.Nullable;
 
-/** Closes on any byte that no request asked for, such as a body for HEAD: it would be the next caller's response. */
+/** Closes if bytes follow a response or arrive while it is idle, since the next call would read them as its own. */
 final class Http1Connection extends PooledConnection {
     private final Decoder decoder;
     private final UpstreamChannel upstream;

@@ -24,7 +24,7 @@ import java.util.concurrent.TimeUnit;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
-/** Gives each call a stream, which speaks in the objects of HTTP/1.1. */
+/** Gives each call a stream, whose frames are converted to and from Netty's HTTP/1.1 objects. */
 final class Http2Connection extends PooledConnection {
     private final ClientSettings settings;
     private final Http2FrameCodec codec;
@@ -65,7 +65,7 @@ final class Http2Connection extends PooledConnection {
                 .build();
     }
 
-    /** Gives the connection once the service has said how many streams it takes. */
+    /** Emits the connection once the service's SETTINGS frame has said how many streams it allows. */
     static Mono<PooledConnection> over(ConnectionPool pool, Channel channel, ClientSettings settings) {
         Http2Connection connection = new Http2Connection(pool, channel, settings);
         SslHandler tls = channel.pipeline().get(SslHandler.class);
@@ -126,7 +126,7 @@ final class Http2Connection extends PooledConnection {
         stream.pipeline()
                 .addLast(new Http2StreamFrameToHttpObjectCodec(/* isServer= */ false))
                 .addLast(upstream.handlers());
-        // Later, for the codec counts the stream until it has written its reset.
+        // The release is deferred, because the codec counts the stream until it has written its reset.
         var unused =
                 stream.closeFuture().addListener(closed -> channel.eventLoop().execute(() -> pool.release(this)));
         upstream.carry(call);

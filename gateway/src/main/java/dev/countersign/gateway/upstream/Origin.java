@@ -5,7 +5,7 @@ import org.springframework.web.util.UriComponentsBuilder;
 
 /** Where a service listens. */
 public record Origin(boolean secure, String host, int port) {
-    /** Not by {@link java.net.URI}, which finds no host in a name with an underscore. */
+    /** Does not use {@link java.net.URI}, which finds no host in a name with an underscore. */
     public static Origin of(String url) {
         UriComponents parts = UriComponentsBuilder.fromUriString(url).build();
         boolean secure = isSecure(url);

@@ -4,7 +4,7 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import reactor.netty.NettyPipeline;
 
-/** A connection, with what its pool keeps of it. Times are by {@link System#nanoTime}. */
+/** A connection and its pool's bookkeeping. Times are from {@link System#nanoTime}. */
 abstract class PooledConnection {
     final ConnectionPool pool;
     final Channel channel;

@@ -2,18 +2,18 @@ package dev.countersign.gateway.upstream;
 
 import io.netty.handler.codec.http.HttpObject;
 
-/** One request that wants a channel, and takes what comes back on it. It is only ever called on its event loop. */
+/** A request as the pool sees it: it gets a channel, and receives the response. Methods run on its event loop. */
 public interface UpstreamCall {
     void begin(UpstreamChannel channel);
 
-    /** The part is the call's to release. */
+    /** The call must release the part. */
     void receive(HttpObject part);
 
-    /** No more has come for now. */
+    /** Everything from the current read has been received. */
     void readComplete();
 
     void writabilityChanged();
 
-    /** It got no channel, or has lost it. */
+    /** The call could not get a channel, or has lost it. */
     void fail(Throwable cause);
 }

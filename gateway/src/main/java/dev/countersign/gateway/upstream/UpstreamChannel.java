@@ -37,7 +37,7 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
         this.reusable = reusable;
     }
 
-    /** Those that follow the codec, this one last. */
+    /** The handlers that follow the codec in the pipeline, ending with this one. */
     ChannelHandler[] handlers() {
         return compression
                 ? new ChannelHandler[] {new HttpContentDecompressor(/* maxAllocation= */ 0), this}
@@ -57,7 +57,7 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
         return reusable == null;
     }
 
-    /** What waits in it, in either direction. */
+    /** The bytes that are buffered for this channel, in either direction. */
     public long heldBytes() {
         return BufferAccount.unsentIn(channel) + (isHttp2() ? Sockets.unreadIn(channel) : 0);
     }
@@ -76,7 +76,7 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
         var unused = channel.write(head);
     }
 
-    /** It is in step if the request and the response were whole, and both sides mean to keep the connection. */
+    /** Pass true only if the request and the response were complete, and both sides mean to keep the connection. */
     public void release(boolean keepAlive) {
         call = null;
         if (keepAlive && reusable != null) {
@@ -86,7 +86,7 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
         }
     }
 
-    /** After a 101. The HTTP decoder stays, and passes bytes on as they are. */
+    /** Hands the channel to another protocol after a 101. The HTTP decoder stays, and passes bytes on unchanged. */
     public void switchTo(List<ChannelHandler> protocol) {
         call = null;
         channel.pipeline().remove(HttpRequestEncoder.class);
@@ -140,7 +140,7 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
         UpstreamCall failed = call;
         call = null;
-        // Before the channel closes and its writes fail, which would end the upload for good.
+        // Tell the call first. Closing fails the pending writes, after which an upload could not be sent again.
         if (failed != null) {
             failed.fail(cause);
         }

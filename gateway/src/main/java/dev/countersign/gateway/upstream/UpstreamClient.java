@@ -26,7 +26,7 @@ import reactor.netty.http.client.HttpClientConfig;
 import reactor.netty.tcp.TcpClient;
 import reactor.netty.transport.ProxyProvider;
 
-/** Reaches any service in one protocol. Spring Cloud Gateway's client is the model for its TLS, proxy and DNS. */
+/** Connects to services in one protocol, with the TLS, proxy and DNS settings of Spring Cloud Gateway's client. */
 public final class UpstreamClient {
     private final ClientSettings settings;
     private final boolean http2;
@@ -35,7 +35,7 @@ public final class UpstreamClient {
     private final HttpClient secure;
     private final Map<EventLoop, Map<String, ConnectionPool>> pools = new ConcurrentHashMap<>();
 
-    /** For use outside a Spring context. */
+    /** Opens up Spring Cloud Gateway's factory for use outside a Spring context. */
     private static final class Factory extends HttpClientFactory {
         Factory(HttpClientProperties properties, ServerProperties server, SslBundles bundles) {
             super(properties, server, new HttpClientSslConfigurer(properties.getSsl(), server, bundles), List.of());
@@ -70,7 +70,7 @@ public final class UpstreamClient {
         return Origin.isSecure(url) ? secure : plain;
     }
 
-    /** Finds the call a channel to the URL's origin, or fails it. Gives what ends its wait. Use both on the event loop. */
+    /** Gets the call a channel, or fails it. Disposing of the result cancels the wait. Do both on the event loop. */
     public Disposable send(UpstreamCall call, String url, EventLoop loop) {
         Map<String, ConnectionPool> own = pools.computeIfAbsent(loop, first -> new HashMap<>());
         ConnectionPool pool = own.get(url);
@@ -82,7 +82,7 @@ public final class UpstreamClient {
         return pool.acquire(call);
     }
 
-    /** A bare connection to the URL's origin, by the way that requests take. */
+    /** Opens a TCP connection to the URL's origin, through the same proxy as requests, for a health check. */
     public Mono<? extends Connection> connectTo(String url) {
         Origin origin = Origin.of(url);
         return reaching(origin, TcpClient.newConnection()).connect();

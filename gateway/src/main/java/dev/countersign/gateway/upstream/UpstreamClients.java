@@ -22,12 +22,12 @@ public final class UpstreamClients {
         http2 = SingletonSupplier.of(() -> new UpstreamClient(settings, bundles, /* http2= */ true))::obtain;
     }
 
-    /** Of a route that has none of its own. */
+    /** The timeout of routes that set none of their own. */
     public Duration defaultTimeout() {
         return settings.responseTimeout();
     }
 
-    /** Not for an event loop: the first call for HTTP/2 sets its client up. */
+    /** Do not call this on an event loop: the first call for HTTP/2 blocks while it sets the client up. */
     public UpstreamClient forProtocol(Protocol protocol) {
         return protocol == Protocol.HTTP2 ? http2.get() : http1;
     }
