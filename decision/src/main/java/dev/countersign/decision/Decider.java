@@ -1,114 +1,163 @@
 package dev.countersign.decision;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.countersign.decision.Decision.Admitted;
+import dev.countersign.decision.Decision.Authorized;
 import dev.countersign.decision.Decision.Preflight;
 import dev.countersign.decision.Decision.Refused;
-import dev.countersign.decision.credential.Credential;
-import dev.countersign.decision.limit.RateLimits;
-import dev.countersign.decision.login.BrowserLogin;
-import dev.countersign.decision.request.Request;
-import dev.countersign.decision.route.Preflights;
-import dev.countersign.decision.route.Routable;
-import dev.countersign.decision.route.RouteMatch;
-import dev.countersign.decision.rule.Authorization;
-import dev.countersign.decision.settings.CorsSettings;
-import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.Decision.Verdict;
+import dev.countersign.decision.internal.mint.Countersigner;
+import dev.countersign.decision.internal.mint.InternalToken;
+import dev.countersign.decision.internal.pipeline.Authentication;
+import dev.countersign.decision.internal.pipeline.Authenticator;
+import dev.countersign.decision.internal.pipeline.Authorizer;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.route.Preflights;
+import dev.countersign.decision.internal.route.Routable;
+import dev.countersign.decision.internal.route.RouteMatch;
+import dev.countersign.tokens.problem.Challenge;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Checklist;
 import dev.countersign.tokens.verify.VerifiedIdentity;
-import java.util.Set;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-/** Route, authenticate, authorize, count, countersign. A stage refuses by throwing; only a bug ends in an error. */
+/**
+ * Takes one request through the stages. A stage refuses with a {@link Refusal}, and only a bug ends in an error. A door
+ * that has matched the route itself passes it as {@code matched}, and every other door passes null.
+ */
 public final class Decider {
-    private Decider() {}
-
-    /** A door that has matched the route itself brings it; for any other it is null. */
     public static Mono<Decision> decide(Snapshot snapshot, Request request, @Nullable RouteMatch matched) {
-        return dryRun(snapshot.policy(), request, matched, Checklist.NONE)
-                .flatMap(sofar -> sofar instanceof Admitted it
-                        ? grant(snapshot, request, it)
-                        : offerLogin(snapshot.policy(), request, sofar));
+        Decider stages = new Decider(snapshot.policy(), request, matched, Checklist.NONE);
+        return stages.route()
+                .delayUntil(stages::authenticate)
+                .delayUntil(stages::authorize)
+                .delayUntil(stages::commit)
+                .delayUntil(stages::limit)
+                .<Decision>map(route -> stages.countersign(route, snapshot.countersigner()))
+                .switchIfEmpty(Mono.fromSupplier(stages::preflight))
+                .onErrorResume(Refusal.class, stages::refuseOrOfferLogin);
     }
 
-    /** Stops short of using up a proof, counting and signing, and so changes nothing but a session's time of use and tokens. */
-    public static Mono<Decision> dryRun(
-            Policy policy, Request request, @Nullable RouteMatch matched, Checklist checks) {
-        try {
+    /** Runs the first three stages. That has no side effects, except that it may refresh or end a browser session. */
+    public static Mono<Verdict> check(Policy policy, Request request, @Nullable RouteMatch matched, Checklist checks) {
+        Decider stages = new Decider(policy, request, matched, checks);
+        return stages.route()
+                .delayUntil(stages::authenticate)
+                .delayUntil(stages::authorize)
+                .<Verdict>map(route -> new Authorized(route, stages.caller()))
+                .switchIfEmpty(Mono.fromSupplier(stages::preflight))
+                .onErrorResume(Refusal.class, refusal -> Mono.just(stages.refuse(refusal)));
+    }
+
+    /** Authorizes the caller of an open stream again. Its route stays as it was when the stream opened. */
+    static Mono<Void> recheck(Policy policy, Admitted stream, Authentication latest) {
+        Decider stages = new Decider(policy, stream.request(), stream.match(), Checklist.NONE);
+        stages.authentication = latest;
+        return Mono.defer(() -> stages.authorize(stream.match()));
+    }
+
+    private final Policy policy;
+    private final Request request;
+    private final Checklist checks;
+    private @Nullable RouteMatch match;
+    private @Nullable Authenticator authenticator;
+    private @Nullable Authentication authentication;
+
+    private Decider(Policy policy, Request request, @Nullable RouteMatch match, Checklist checks) {
+        this.policy = policy;
+        this.request = request;
+        this.match = match;
+        this.checks = checks;
+    }
+
+    /** Empty for a CORS preflight, which takes no route. */
+    private Mono<RouteMatch> route() {
+        return Mono.fromSupplier(() -> {
             Routable.checkMethod(request, policy.routes());
-            if (matched != null) {
-                Routable.checkPath(request.path(), matched.route());
+            if (match != null) {
+                Routable.checkPath(request.path(), match.route());
+            } else if (!request.isPreflight()) {
+                match = policy.routes().match(request, checks);
             }
-            if (matched == null && request.isPreflight()) {
-                CorsSettings cors = policy.settings().cors();
-                return Mono.just(new Preflight(Preflights.allow(request, cors, policy.routes())));
+            return match;
+        });
+    }
+
+    private Mono<?> authenticate(RouteMatch route) {
+        for (Authenticator candidate : route.pipeline().authenticators()) {
+            authenticator = candidate;
+            Mono<Authentication> found = candidate.authenticate(request, checks);
+            if (found != null) {
+                return found.doOnNext(verified -> authentication = verified);
             }
-            return admit(
-                    policy, request, matched != null ? matched : policy.routes().match(request, checks), checks);
-        } catch (Refusal refusal) {
-            return Mono.just(new Refused(refusal, matched == null ? null : matched.route(), null));
         }
+        throw new IllegalStateException("A route's last authenticator takes every request");
     }
 
-    private static Mono<Decision> admit(Policy policy, Request request, RouteMatch match, Checklist checks) {
-        RouteSettings route = match.route();
-        Set<String> resources = policy.protectedResources().audiences();
-        return Mono.defer(() -> policy.credentials().authenticate(request, route.rule(), resources, checks))
-                .map(credential -> authorize(policy, request, match, credential, checks))
-                .defaultIfEmpty(
-                        new Admitted(match, null, null, policy.removals().on(route)))
-                .onErrorResume(Refusal.class, refusal -> Mono.just(refuse(policy, request, refusal, route, null)));
+    private Mono<Void> authorize(RouteMatch route) {
+        VerifiedIdentity caller = caller();
+        return caller == null ? Mono.empty() : authorize(caller, route, 0);
     }
 
-    private static Decision authorize(
-            Policy policy, Request request, RouteMatch match, Credential credential, Checklist checks) {
-        VerifiedIdentity caller = credential.caller();
-        try {
-            policy.revocations().check(caller, checks);
-            Authorization.check(caller, match, policy.issuers().ofWorkloads(), checks);
-            return new Admitted(match, credential, null, policy.removals().on(match.route()));
-        } catch (Refusal refusal) {
-            return refuse(policy, request, refusal, match.route(), caller);
+    /** Those for every route come first, then the route's own. It goes on at once unless one of them has to wait. */
+    private Mono<Void> authorize(VerifiedIdentity caller, RouteMatch route, int from) {
+        List<Authorizer> general = policy.registry().authorizers;
+        List<Authorizer> own = route.pipeline().authorizers();
+        for (int at = from; at < general.size() + own.size(); at++) {
+            Authorizer authorizer = at < general.size() ? general.get(at) : own.get(at - general.size());
+            Mono<Void> result = authorizer.authorize(caller, request, route.variables(), checks);
+            if (!Authorizer.ADMITTED.equals(result)) {
+                int next = at + 1;
+                return result.then(Mono.defer(() -> authorize(caller, route, next)));
+            }
         }
+        return Authorizer.ADMITTED;
     }
 
-    private static Mono<Decision> grant(Snapshot snapshot, Request request, Admitted admitted) {
-        RouteSettings route = admitted.route();
-        VerifiedIdentity caller = admitted.caller();
-        Mono<Decision> countersigned = Mono.fromSupplier(() -> caller == null
-                ? admitted
-                : admitted.with(snapshot.countersigner().countersign(caller, route.audience())));
-        Policy policy = snapshot.policy();
-        // The proof first, so that replays do not use up their victim's rate limit.
-        return policy.credentials()
-                .bound()
-                .useUp(admitted.credential(), snapshot.state())
-                .then(RateLimits.count(snapshot.state(), route, caller, request.client()))
-                .then(countersigned)
-                .onErrorResume(Refusal.class, refusal -> Mono.just(refuse(policy, request, refusal, route, caller)));
+    /** It comes before the limit, so that replayed proofs do not use up their victim's requests. */
+    private Mono<Void> commit(RouteMatch route) {
+        return authentication == null ? Mono.empty() : authentication.commit();
     }
 
-    private static Mono<Decision> offerLogin(Policy policy, Request request, Decision sofar) {
-        BrowserLogin login = policy.login();
-        RouteSettings route = sofar.route();
-        if (login == null
-                || route == null
-                || !(sofar instanceof Refused refused)
-                || refused.refusal().code().status() != 401
-                || !policy.credentials().mayLogIn(request, route.rule())) {
-            return Mono.just(sofar);
+    private Mono<Void> limit(RouteMatch route) {
+        return route.pipeline().limiter().count(caller(), request.client());
+    }
+
+    private Admitted countersign(RouteMatch route, Countersigner countersigner) {
+        VerifiedIdentity caller = caller();
+        InternalToken token = caller == null
+                ? null
+                : countersigner.countersign(caller, route.route().audience());
+        return new Admitted(request, route, authentication, token);
+    }
+
+    private Preflight preflight() {
+        return new Preflight(Preflights.allow(request, policy.settings().cors(), policy.routes()));
+    }
+
+    private Mono<Decision> refuseOrOfferLogin(Refusal refusal) {
+        Refused refused = refuse(refusal);
+        if (authenticator == null || refusal.code().status() != 401) {
+            return Mono.just(refused);
         }
-        return login.logins()
-                .startFrom(request, requireNonNull(route.rule().login()))
-                .<Decision>map(redirect -> new Refused(refused.refusal(), route, null, redirect))
-                .onErrorResume(Refusal.class, refusal -> Mono.just(new Refused(refusal, route, null)));
+        return authenticator
+                .offerLogin(request)
+                .<Decision>map(login -> new Refused(refused.refusal(), match, null, login))
+                .defaultIfEmpty(refused)
+                .onErrorResume(Refusal.class, failed -> Mono.just(new Refused(failed, match, null, null)));
     }
 
-    private static Decision refuse(
-            Policy policy, Request request, Refusal refusal, RouteSettings route, @Nullable VerifiedIdentity caller) {
-        return new Refused(refusal.with(policy.credentials().challenge(request, route.rule())), route, caller);
+    private Refused refuse(Refusal refusal) {
+        Challenge challenge = Challenge.forScopes(List.of());
+        for (Authenticator each :
+                match == null ? List.<Authenticator>of() : match.pipeline().authenticators()) {
+            challenge = each.challenge(request, challenge);
+        }
+        return new Refused(refusal.with(challenge), match, caller(), null);
+    }
+
+    private @Nullable VerifiedIdentity caller() {
+        return authentication == null ? null : authentication.caller();
     }
 }

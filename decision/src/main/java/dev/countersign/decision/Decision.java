@@ -1,11 +1,12 @@
 package dev.countersign.decision;
 
-import dev.countersign.decision.credential.Credential;
-import dev.countersign.decision.credential.Removals;
-import dev.countersign.decision.login.Redirect;
-import dev.countersign.decision.mint.InternalToken;
-import dev.countersign.decision.route.RouteMatch;
-import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.internal.mint.InternalToken;
+import dev.countersign.decision.internal.pipeline.Authentication;
+import dev.countersign.decision.internal.pipeline.Redirect;
+import dev.countersign.decision.internal.pipeline.Removals;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.route.RouteMatch;
+import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import org.jspecify.annotations.Nullable;
@@ -13,24 +14,32 @@ import org.springframework.http.HttpHeaders;
 
 /** What becomes of a request, with as much as was learnt on the way. */
 public sealed interface Decision {
-    @Nullable
-    RouteSettings route();
+    /** What the checks have found, before anything is used up, counted or signed. */
+    sealed interface Verdict {}
 
-    /** Null unless a token was good. Its caller may still have been refused. */
-    @Nullable
-    VerifiedIdentity caller();
+    default @Nullable RouteMatch match() {
+        return null;
+    }
 
-    /**
-     * The request may go to its route's service.
-     *
-     * @param token null for an anonymous caller, and in a dry run
-     * @param removals what the door must take out of the request first
-     */
+    default @Nullable RouteSettings route() {
+        RouteMatch match = match();
+        return match == null ? null : match.route();
+    }
+
+    /** Null unless a credential was good. Its caller may still have been refused. */
+    default @Nullable VerifiedIdentity caller() {
+        return null;
+    }
+
+    /** The request has passed its checks. That is not yet a decision, and no door may forward it. */
+    record Authorized(RouteMatch match, @Nullable VerifiedIdentity caller) implements Verdict {}
+
+    /** The request may go to its route's service. The authentication and the token are null for an anonymous caller. */
     record Admitted(
+            Request request,
             RouteMatch match,
-            @Nullable Credential credential,
-            @Nullable InternalToken token,
-            Removals removals) implements Decision {
+            @Nullable Authentication authentication,
+            @Nullable InternalToken token) implements Decision {
         @Override
         public RouteSettings route() {
             return match.route();
@@ -38,11 +47,12 @@ public sealed interface Decision {
 
         @Override
         public @Nullable VerifiedIdentity caller() {
-            return credential == null ? null : credential.caller();
+            return authentication == null ? null : authentication.caller();
         }
 
-        Admitted with(InternalToken countersigned) {
-            return new Admitted(match, credential, countersigned, removals);
+        /** What the door must take out of the request first. */
+        public Removals removals() {
+            return match.pipeline().removals();
         }
     }
 
@@ -53,29 +63,20 @@ public sealed interface Decision {
      */
     record Refused(
             Refusal refusal,
-            @Nullable RouteSettings route,
+            @Nullable RouteMatch match,
             @Nullable VerifiedIdentity caller,
-            @Nullable Redirect login) implements Decision {
-        public Refused(Refusal refusal, @Nullable RouteSettings route, @Nullable VerifiedIdentity caller) {
-            this(refusal, route, caller, null);
+            @Nullable Redirect login) implements Decision, Verdict {
+        /** For a failure after the request had come as far as that decision, if there is one. */
+        public Refused(Refusal refusal, @Nullable Decision sofar) {
+            this(refusal, sofar == null ? null : sofar.match(), sofar == null ? null : sofar.caller(), null);
         }
 
         /** Before there is a route. */
         public Refused(Refusal refusal) {
-            this(refusal, null, null);
+            this(refusal, null);
         }
     }
 
     /** A CORS preflight that is allowed. The door responds itself, with 204 and these headers. */
-    record Preflight(HttpHeaders headers) implements Decision {
-        @Override
-        public @Nullable RouteSettings route() {
-            return null;
-        }
-
-        @Override
-        public @Nullable VerifiedIdentity caller() {
-            return null;
-        }
-    }
+    record Preflight(HttpHeaders headers) implements Decision, Verdict {}
 }

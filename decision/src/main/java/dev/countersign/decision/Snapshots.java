@@ -1,23 +1,20 @@
 package dev.countersign.decision;
 
-import dev.countersign.decision.credential.Credential;
-import dev.countersign.decision.exchange.ServiceTokens;
-import dev.countersign.decision.login.Errands;
-import dev.countersign.decision.login.SessionId;
-import dev.countersign.decision.login.SessionStore;
-import dev.countersign.decision.mint.Countersigner;
-import dev.countersign.decision.revoke.EndedBrowserSessions;
-import dev.countersign.decision.revoke.OpenStreams;
-import dev.countersign.decision.revoke.Revocations;
-import dev.countersign.decision.settings.OwnKeys;
-import dev.countersign.decision.settings.Settings;
-import dev.countersign.decision.settings.SettingsException;
-import dev.countersign.decision.state.SharedState;
+import dev.countersign.decision.internal.mint.Countersigner;
+import dev.countersign.decision.internal.mint.OwnKeys;
+import dev.countersign.decision.internal.outbound.BackgroundCalls;
+import dev.countersign.decision.internal.outbound.IssuerHttp;
+import dev.countersign.decision.internal.settings.SettingsException;
+import dev.countersign.decision.internal.setup.Registry;
+import dev.countersign.decision.internal.setup.Settings;
+import dev.countersign.decision.internal.setup.Setup;
+import dev.countersign.decision.internal.state.Resources;
+import dev.countersign.decision.internal.state.SharedState;
 import dev.countersign.tokens.keys.SigningKeys;
-import dev.countersign.tokens.problem.Code;
 import java.time.Clock;
 import java.time.Duration;
-import java.util.Optional;
+import java.util.Collections;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
@@ -39,35 +36,30 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
 
     private static final Duration WARM_UP = Duration.ofMillis(1500);
 
-    private final Function<ConfigurableEnvironment, Settings> reader;
+    private final Function<ConfigurableEnvironment, Configuration> reader;
     private final Clock clock;
-    private final UnaryOperator<HttpClient> toIssuers;
+    private final UnaryOperator<HttpClient> tracing;
     private final OpenStreams streams;
-    private final Errands errands = new Errands();
+    private final BackgroundCalls backgroundCalls = new BackgroundCalls();
     private final Set<Runnable> retiring = ConcurrentHashMap.newKeySet();
     private volatile Snapshot current;
     private volatile boolean running;
 
-    /** Throws a {@link SettingsException} if the configuration is wrong. */
-    public Snapshots(
-            ConfigurableEnvironment environment, Function<ConfigurableEnvironment, Settings> reader, Clock clock) {
-        this(environment, reader, clock, UnaryOperator.identity());
-    }
-
-    /** With what is to be done to each client that calls an issuer. */
+    /**
+     * Throws a {@link SettingsException} if the configuration is wrong.
+     *
+     * @param tracing is applied to each client that calls an issuer
+     */
     @SuppressWarnings("NullAway.Init") // what open() makes reads the fields only once it is started
     public Snapshots(
             ConfigurableEnvironment environment,
-            Function<ConfigurableEnvironment, Settings> reader,
+            Function<ConfigurableEnvironment, Configuration> reader,
             Clock clock,
-            UnaryOperator<HttpClient> toIssuers) {
-        this.toIssuers = toIssuers;
+            UnaryOperator<HttpClient> tracing) {
+        this.tracing = tracing;
         this.reader = reader;
         this.clock = clock;
-        this.streams = new OpenStreams(
-                caller -> current().policy().reasonToEnd(caller, clock.millis()),
-                caller -> current().policy().issuers().verifier().verifyAgain(caller),
-                clock);
+        this.streams = new OpenStreams(() -> current().policy());
         this.current = open(environment, new Resources());
     }
 
@@ -79,45 +71,27 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
         return streams;
     }
 
-    /** Signals why the stream that this request has become must end. */
-    public Mono<Code> endOf(Decision.Admitted admitted, String ipAddress) {
-        Credential credential = admitted.credential();
-        SessionId session = credential == null ? null : credential.session();
-        return streams.endOf(
-                admitted.caller(),
-                session == null
-                        ? null
-                        : Mono.defer(() -> current().policy().resume(session, admitted.match(), ipAddress)));
-    }
-
-    /** Whether the caller has been logged out or revoked since the request was admitted. It asks no one. */
-    public boolean isRevoked(Decision.Admitted admitted) {
-        Credential credential = admitted.credential();
-        return credential != null && current.policy().isRevoked(credential);
-    }
-
     private Snapshot open(ConfigurableEnvironment environment, Resources resources) {
-        Settings settings = reader.apply(environment);
-        SigningKeys keys = resources.own(OwnKeys.open(environment, settings.internal(), clock));
+        Configuration read = reader.apply(environment);
+        Settings settings = read.settings();
+        // The keys are opened anew for each snapshot, since their file may have changed.
+        SigningKeys keys = resources.share(
+                SigningKeys.class, List.of(resources), () -> OwnKeys.open(read.root(), settings.internal(), clock));
         SharedState state = resources.share(
-                Optional.ofNullable(settings.redis()),
+                SharedState.class,
+                Collections.singletonList(settings.redis()),
                 () -> SharedState.in(settings.redis(), clock),
                 SharedState::start);
-        Revocations revocations = new RevocationSources(state, resources, streams::sweepSoon, clock)
-                .open(settings, feed -> current().countersigner().forItself("revocations", feed.audience()));
-        EndedBrowserSessions ended = revocations.browsers();
-        SessionStore sessions = ended == null
-                ? null
-                : new SessionStore(state, ended, OwnKeys.seal(environment, settings), errands, clock);
-        Policy policy = Policy.open(settings, revocations, sessions, resources, toIssuers, clock);
         Countersigner countersigner = new Countersigner(keys, settings.internal(), settings.limits(), clock);
-        return new Snapshot(
-                policy,
+        Setup.Running gateway = new Setup.Running(
                 keys,
                 countersigner,
-                new ServiceTokens(settings, policy.credentials(), policy.revocations(), keys, countersigner, clock),
-                state,
-                resources);
+                audience -> current().countersigner().forItself("revocations", audience),
+                backgroundCalls,
+                streams::sweepSoon);
+        IssuerHttp http = new IssuerHttp(tracing, settings.limits());
+        Setup setup = new Setup(read.root(), settings, resources, state, http, clock, gateway, new Registry());
+        return new Snapshot(Policy.open(read, setup), countersigner, state, resources);
     }
 
     /**
@@ -150,7 +124,7 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
     private void retire(Runnable closing, Duration patience) {
         retiring.add(closing);
         Mono.delay(patience.multipliedBy(2))
-                .then(errands.whenDone())
+                .then(backgroundCalls.whenDone())
                 .publishOn(Schedulers.boundedElastic())
                 .doOnTerminate(() -> closeOnce(closing))
                 .subscribe();
@@ -180,7 +154,7 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
      */
     @Override
     public void stop() {
-        errands.finish(current.settings().limits().longestRefresh());
+        backgroundCalls.finish(current.settings().limits().longestRefresh());
         running = false;
     }
 

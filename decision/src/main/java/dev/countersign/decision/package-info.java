@@ -1,7 +1,8 @@
 /**
- * The decision about a request. {@link dev.countersign.decision.Decider} is the whole of it, and each package below is
- * one of its stages. A door (the proxy, the check port, the starter, {@code explain}) only translates: a request of its
- * own into a {@link dev.countersign.decision.request.Request}, and the {@link dev.countersign.decision.Decision} back.
+ * The decision about a request. {@link dev.countersign.decision.Decider} has its stages, and {@code Mechanisms} lists what
+ * they run. A door (the proxy, the check port, the starter, {@code explain}) translates its request, and the decision back.
+ *
+ * <p>The packages under {@code internal} are only for Countersign's own modules, and may change in any release.
  */
 @NullMarked
 package dev.countersign.decision;

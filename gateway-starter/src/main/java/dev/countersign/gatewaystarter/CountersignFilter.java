@@ -1,7 +1,7 @@
 package dev.countersign.gatewaystarter;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.mint.InternalToken;
+import dev.countersign.decision.internal.mint.InternalToken;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import java.util.List;
 import org.springframework.cloud.gateway.filter.GatewayFilterChain;
@@ -29,7 +29,7 @@ record CountersignFilter(Decisions decisions, StreamEnds streams) implements Glo
     }
 
     private Mono<Void> admit(ServerWebExchange exchange, Decision.Admitted admitted, GatewayFilterChain chain) {
-        decisions.keepWhatTheClientSent(exchange, admitted.credential());
+        decisions.keepWhatTheClientSent(exchange, admitted);
         InternalToken token = admitted.token();
         List<String> unwanted =
                 admitted.removals().headersIn(exchange.getRequest().getHeaders());

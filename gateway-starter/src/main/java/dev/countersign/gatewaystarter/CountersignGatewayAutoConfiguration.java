@@ -1,11 +1,11 @@
 package dev.countersign.gatewaystarter;
 
 import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.observe.DecisionMeters;
-import dev.countersign.decision.observe.RefusalLog;
-import dev.countersign.decision.settings.Settings;
+import dev.countersign.decision.internal.observe.DecisionMeters;
+import dev.countersign.decision.internal.observe.RefusalLog;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.time.Clock;
+import java.util.function.UnaryOperator;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -27,18 +27,18 @@ import org.springframework.web.reactive.DispatcherHandler;
 public class CountersignGatewayAutoConfiguration {
     @Bean
     Snapshots countersignSnapshots(ConfigurableEnvironment environment) {
-        return new Snapshots(environment, Settings::readWithoutRoutes, Clock.systemUTC());
+        return new Snapshots(environment, StarterSettings::read, Clock.systemUTC(), UnaryOperator.identity());
     }
 
     @Bean
     Decisions countersignDecisions(Snapshots snapshots, GatewayProperties gateway) {
         return new Decisions(
-                snapshots, new RouteRules(snapshots.current().settings(), gateway.getRoutes()), new RefusalLog());
+                snapshots, new RouteRules(snapshots.current().policy(), gateway.getRoutes()), new RefusalLog());
     }
 
     @Bean
     CountersignFilter countersignFilter(Decisions decisions, Snapshots snapshots) {
-        return new CountersignFilter(decisions, new StreamEnds(snapshots));
+        return new CountersignFilter(decisions, new StreamEnds(snapshots.streams()));
     }
 
     /** The locator has its new routes by the time that it says so. */

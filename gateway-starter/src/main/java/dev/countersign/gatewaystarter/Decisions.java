@@ -2,23 +2,20 @@ package dev.countersign.gatewaystarter;
 
 import dev.countersign.decision.Decider;
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.Snapshot;
 import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.credential.BoundTokens;
-import dev.countersign.decision.credential.Credential;
-import dev.countersign.decision.observe.RefusalLog;
-import dev.countersign.decision.request.Client;
-import dev.countersign.decision.request.Request;
-import dev.countersign.decision.route.RouteMatch;
-import dev.countersign.decision.settings.TrustedProxies;
+import dev.countersign.decision.internal.observe.RefusalLog;
+import dev.countersign.decision.internal.request.Client;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.request.TrustedProxies;
 import dev.countersign.tokens.problem.Problem;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.problem.RequestIds;
 import dev.countersign.tokens.verify.Checklist;
 import java.net.URI;
 import java.util.List;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpResponse;
@@ -29,7 +26,7 @@ import reactor.core.publisher.Mono;
 record Decisions(Snapshots snapshots, RouteRules rules, RefusalLog log) {
     private static final String FIRST_PASS = Decisions.class.getName() + ".firstPass";
 
-    private record Sent(Client client, List<String> authorization, List<String> proofs, Request.FirstPass pass) {
+    private record Sent(Client client, Map<String, List<String>> credentials, Request.FirstPass pass) {
         @Override
         public String toString() {
             return "what the client sent";
@@ -37,35 +34,32 @@ record Decisions(Snapshots snapshots, RouteRules rules, RefusalLog log) {
     }
 
     Mono<Decision> decide(ServerWebExchange routed) {
-        return ask(routed, match -> Decider.decide(snapshot(), requestOf(routed), match));
+        return Mono.defer(() -> Decider.decide(snapshots.current(), requestOf(routed), rules.matchOf(routed)))
+                .onErrorResume(Refusal.class, wrongRule -> Mono.just(new Decision.Refused(wrongRule)));
     }
 
-    Mono<Decision> dryRun(ServerWebExchange routed) {
-        return ask(routed, match -> Decider.dryRun(snapshot().policy(), requestOf(routed), match, Checklist.NONE));
-    }
-
-    private Snapshot snapshot() {
-        return snapshots.current().with(rules.resources());
-    }
-
-    private Mono<Decision> ask(ServerWebExchange routed, Function<RouteMatch, Mono<Decision>> decider) {
-        try {
-            return decider.apply(rules.matchOf(routed));
-        } catch (Refusal wrongRule) {
-            return Mono.just(new Decision.Refused(wrongRule));
-        }
+    Mono<Decision.Verdict> check(ServerWebExchange routed) {
+        return Mono.defer(() -> Decider.check(
+                        snapshots.current().policy(), requestOf(routed), rules.matchOf(routed), Checklist.NONE))
+                .onErrorResume(Refusal.class, wrongRule -> Mono.just(new Decision.Refused(wrongRule)));
     }
 
     /** A {@code forward:} or a circuit breaker's fallback can reach a second route, with our token and no host. */
-    void keepWhatTheClientSent(ServerWebExchange exchange, @Nullable Credential credential) {
-        Request request = requestOf(exchange);
-        List<String> authorization = List.copyOf(request.headers().getOrEmpty(HttpHeaders.AUTHORIZATION));
-        List<String> proofs = List.copyOf(request.headers().getOrEmpty(BoundTokens.DPOP));
-        Request.FirstPass pass = request.asSent();
-        if (credential != null && credential.proof() != null) {
-            pass = new Request.FirstPass(pass.method(), pass.path(), true);
-        }
-        exchange.getAttributes().put(FIRST_PASS, new Sent(request.client(), authorization, proofs, pass));
+    void keepWhatTheClientSent(ServerWebExchange exchange, Decision.Admitted admitted) {
+        Request request = admitted.request();
+        Map<String, List<String>> credentials = Stream.concat(
+                        Stream.of(HttpHeaders.AUTHORIZATION), admitted.removals().tokenHeaders().stream())
+                .collect(Collectors.toMap(
+                        name -> name, name -> List.copyOf(request.headers().getOrEmpty(name))));
+        Request.FirstPass sent = request.asSent();
+        boolean committed = sent.committed() || admitted.authentication() != null;
+        exchange.getAttributes()
+                .put(
+                        FIRST_PASS,
+                        new Sent(
+                                request.client(),
+                                credentials,
+                                new Request.FirstPass(sent.method(), sent.path(), committed)));
     }
 
     Request requestOf(ServerWebExchange exchange) {
@@ -78,10 +72,10 @@ record Decisions(Snapshots snapshots, RouteRules rules, RefusalLog log) {
             return new Request(request.getMethod(), url, request.getHeaders(), client);
         }
         HttpHeaders headers = HttpHeaders.copyOf(request.getHeaders());
-        headers.remove(HttpHeaders.AUTHORIZATION);
-        headers.addAll(HttpHeaders.AUTHORIZATION, first.authorization());
-        headers.remove(BoundTokens.DPOP);
-        headers.addAll(BoundTokens.DPOP, first.proofs());
+        first.credentials().forEach((name, values) -> {
+            headers.remove(name);
+            headers.addAll(name, values);
+        });
         return new Request(request.getMethod(), url, headers, first.client(), first.pass());
     }
 

@@ -2,17 +2,16 @@ package dev.countersign.gatewaystarter;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.countersign.decision.resource.ProtectedResources;
-import dev.countersign.decision.route.RouteMatch;
-import dev.countersign.decision.settings.MetadataRules;
-import dev.countersign.decision.settings.RouteSettings;
-import dev.countersign.decision.settings.Settings;
-import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.Policy;
+import dev.countersign.decision.internal.resource.ProtectedResources;
+import dev.countersign.decision.internal.route.RouteMatch;
+import dev.countersign.decision.internal.settings.SettingsException;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.cloud.gateway.route.Route;
@@ -24,48 +23,42 @@ import org.springframework.web.server.ServerWebExchange;
 final class RouteRules {
     private static final Logger log = LoggerFactory.getLogger(RouteRules.class);
 
-    private final Settings settings;
-    private volatile ProtectedResources resources;
+    private final Policy policy;
     /** By identity, and weakly: discovery makes new routes at every refresh. Empty for a rule that is wrong. */
-    private final Cache<Route, Optional<RouteSettings>> rules =
+    private final Cache<Route, Optional<RouteMatch>> rules =
             Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
 
     /** A wrong rule among the routes in the configuration stops the start. Others are not known yet. */
-    RouteRules(Settings settings, List<RouteDefinition> configured) {
-        this.settings = settings;
-        this.resources = ProtectedResources.of(
-                configured.stream()
-                        .map(route -> MetadataRules.read(String.valueOf(route.getId()), route.getMetadata(), settings))
-                        .toList(),
-                settings);
-    }
-
-    ProtectedResources resources() {
-        return resources;
+    RouteRules(Policy policy, List<RouteDefinition> configured) {
+        this.policy = policy;
+        publish(configured.stream()
+                .map(route -> MetadataRules.read(String.valueOf(route.getId()), route.getMetadata(), policy)));
     }
 
     /** A token for one route's resource opens no other, so each route must be known before it is asked for. */
     void learn(List<Route> routes) {
-        resources = ProtectedResources.of(
-                routes.stream()
-                        .flatMap(route -> rules.get(route, this::read).stream())
-                        .toList(),
-                settings);
+        publish(routes.stream().flatMap(route -> rules.get(route, this::read).stream()));
+    }
+
+    private void publish(Stream<RouteMatch> routes) {
+        policy.components()
+                .get(ProtectedResources.class)
+                .learn(routes.map(RouteMatch::route).toList());
     }
 
     /** Throws a refusal if the route's rule is wrong, so that the route is closed. */
     RouteMatch matchOf(ServerWebExchange exchange) {
         Route route = exchange.getRequiredAttribute(ServerWebExchangeUtils.GATEWAY_ROUTE_ATTR);
-        RouteSettings rule = rules.get(route, this::read)
+        RouteMatch rule = rules.get(route, this::read)
                 .orElseThrow(() -> new Refusal(
                         Code.INTERNAL_ERROR,
                         "This route is closed, because its rule is wrong. The gateway's log says why."));
-        return new RouteMatch(rule, ServerWebExchangeUtils.getUriTemplateVariables(exchange));
+        return new RouteMatch(rule.route(), rule.pipeline(), ServerWebExchangeUtils.getUriTemplateVariables(exchange));
     }
 
-    private Optional<RouteSettings> read(Route route) {
+    private Optional<RouteMatch> read(Route route) {
         try {
-            return Optional.of(MetadataRules.read(route.getId(), route.getMetadata(), settings));
+            return Optional.of(MetadataRules.read(route.getId(), route.getMetadata(), policy));
         } catch (SettingsException wrong) {
             log.error("Closed until its rule is corrected: {}", Json.ascii(wrong.getMessage()));
             return Optional.empty();

@@ -1,9 +1,11 @@
 package dev.countersign.gatewaystarter;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.credential.BearerTokens;
-import dev.countersign.decision.credential.BoundTokens;
+import dev.countersign.decision.internal.bearer.AccessTokens;
+import dev.countersign.decision.internal.dpop.DpopAuthenticator;
+import dev.countersign.decision.internal.request.Request;
 import dev.countersign.tokens.verify.VerifiedIdentity;
+import java.util.stream.Stream;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.security.access.AccessDeniedException;
@@ -38,7 +40,8 @@ record SecurityChainFilters(RouteLookAhead lookAhead, Decisions decisions) imple
     /** As Spring Security's resource server does: no other site can make a browser send a token in this header. */
     private Mono<Void> exemptFromCsrf(ServerWebExchange exchange, WebFilterChain chain) {
         String authorization = exchange.getRequest().getHeaders().getFirst(HttpHeaders.AUTHORIZATION);
-        if ((BearerTokens.tokenIn(authorization) == null && BoundTokens.tokenIn(authorization) == null)
+        if (Stream.of(AccessTokens.BEARER, DpopAuthenticator.DPOP)
+                        .allMatch(scheme -> Request.afterScheme(scheme, authorization) == null)
                 || exchange.getRequest().getMethod().equals(HttpMethod.GET)) {
             return chain.filter(exchange);
         }
@@ -50,13 +53,13 @@ record SecurityChainFilters(RouteLookAhead lookAhead, Decisions decisions) imple
 
     private Mono<Void> authenticate(ServerWebExchange exchange, WebFilterChain chain) {
         Mono<SecurityContext> caller = Mono.defer(() -> lookAhead.routed(exchange))
-                .flatMap(decisions::dryRun)
-                .<SecurityContext>mapNotNull(decision -> {
-                    if (decision instanceof Decision.Refused) {
-                        exchange.getAttributes().put(REFUSED, decision);
+                .flatMap(decisions::check)
+                .<SecurityContext>mapNotNull(verdict -> {
+                    if (!(verdict instanceof Decision.Authorized authorized)) {
+                        exchange.getAttributes().put(REFUSED, verdict);
                         return null;
                     }
-                    VerifiedIdentity admitted = decision.caller();
+                    VerifiedIdentity admitted = authorized.caller();
                     return admitted == null ? null : new SecurityContextImpl(new CallerAuthentication(admitted));
                 })
                 .cache();

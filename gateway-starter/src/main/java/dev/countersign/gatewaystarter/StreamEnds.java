@@ -3,8 +3,7 @@ package dev.countersign.gatewaystarter;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.revoke.OpenStreams;
+import dev.countersign.decision.OpenStreams;
 import dev.countersign.tokens.problem.Code;
 import io.netty.channel.Channel;
 import java.time.Duration;
@@ -22,13 +21,13 @@ import reactor.netty.Connection;
 import reactor.netty.http.websocket.WebsocketOutbound;
 
 /** Ends a stream when its token expires, is revoked or loses its key, and any other long response when it is revoked. */
-record StreamEnds(Snapshots snapshots) {
+record StreamEnds(OpenStreams streams) {
     private static final Duration ASK_EVERY = Duration.ofMillis(100);
 
     Mono<Void> watch(ServerWebExchange exchange, Decision.Admitted admitted, GatewayFilterChain chain) {
-        Mono<Code> end = snapshots.streams().endOf(admitted.caller());
+        Mono<Code> end = streams.endOf(admitted);
         Mono<Long> revocation = Flux.interval(OpenStreams.LONG_RESPONSE, ASK_EVERY)
-                .filter(tick -> snapshots.isRevoked(admitted))
+                .filter(tick -> streams.isRevoked(admitted))
                 .next();
         ServerHttpResponse response = new EndingResponse(exchange.getResponse(), end, revocation);
         Mono<Void> rest = Mono.defer(

@@ -1,6 +1,6 @@
 package dev.countersign.gatewaystarter;
 
-import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.internal.settings.SettingsException;
 import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 

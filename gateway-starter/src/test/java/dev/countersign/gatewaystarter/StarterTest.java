@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.observe.DecisionMeters;
+import dev.countersign.decision.internal.observe.DecisionMeters;
 import dev.countersign.testing.DecisionTable;
 import dev.countersign.testing.DecisionTable.Row;
 import dev.countersign.testing.Eventually;

@@ -1,9 +1,9 @@
 package dev.countersign.gateway;
 
+import dev.countersign.decision.Configuration;
 import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.observe.DecisionMeters;
-import dev.countersign.decision.observe.RefusalLog;
-import dev.countersign.decision.settings.Settings;
+import dev.countersign.decision.internal.observe.DecisionMeters;
+import dev.countersign.decision.internal.observe.RefusalLog;
 import dev.countersign.gateway.capacity.Capacity;
 import dev.countersign.gateway.check.CheckServer;
 import dev.countersign.gateway.config.Reloader;
@@ -18,7 +18,7 @@ import dev.countersign.gateway.observe.ManagementConfiguration;
 import dev.countersign.gateway.proxy.ProxyHandler;
 import dev.countersign.gateway.startup.SpringParts;
 import dev.countersign.gateway.telemetry.Tracing;
-import dev.countersign.gateway.token.TokenEndpoint;
+import dev.countersign.gateway.token.TokenExchangeEndpoint;
 import dev.countersign.gateway.upstream.UpstreamClients;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Clock;
@@ -49,7 +49,7 @@ public class GatewayConfiguration {
 
     @Bean
     Snapshots snapshots(ConfigurableEnvironment environment, Clock clock, Tracing tracing) {
-        return new Snapshots(environment, Settings::read, clock, tracing::ofCalls);
+        return new Snapshots(environment, Configuration::read, clock, tracing::ofCalls);
     }
 
     @Bean
@@ -89,7 +89,8 @@ public class GatewayConfiguration {
             ForwardingRuntime forwarding,
             Outcomes outcomes,
             MeterRegistry meters) {
-        return new ProxyHandler(snapshots, environment, forwarding, outcomes, new TokenEndpoint(outcomes, meters));
+        return new ProxyHandler(
+                snapshots, environment, forwarding, outcomes, new TokenExchangeEndpoint(outcomes, meters));
     }
 
     @Bean

@@ -1,6 +1,6 @@
 package dev.countersign.gateway;
 
-import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.internal.settings.SettingsException;
 import java.util.Map;
 import org.springframework.boot.EnvironmentPostProcessor;
 import org.springframework.boot.SpringApplication;

@@ -1,7 +1,7 @@
 package dev.countersign.gateway;
 
 import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.settings.Settings;
+import dev.countersign.decision.internal.setup.Settings;
 import dev.countersign.gateway.config.ConfigFailures;
 import dev.countersign.gateway.config.ConfigOption;
 import java.util.concurrent.Callable;

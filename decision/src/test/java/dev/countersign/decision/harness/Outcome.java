@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.credential.Removals;
-import dev.countersign.decision.login.Redirect;
-import dev.countersign.decision.request.Request;
+import dev.countersign.decision.internal.pipeline.Redirect;
+import dev.countersign.decision.internal.pipeline.Removals;
+import dev.countersign.decision.internal.request.Request;
 import dev.countersign.testing.Countersigned;
 import dev.countersign.testing.DecisionTable;
 import dev.countersign.testing.Eventually;
@@ -161,6 +161,11 @@ public final class Outcome {
     /** The names of the request's headers that the service must not get, besides {@code Authorization}. */
     public List<String> removedHeaders() {
         return removals().headersIn(admission.request().headers());
+    }
+
+    /** Lets the admitted request become a stream. The result is the code with which the stream is ended. */
+    public CompletableFuture<String> becomeStream() {
+        return assertAdmitted().admission.decider().openStream(admission.decision());
     }
 
     private Removals removals() {

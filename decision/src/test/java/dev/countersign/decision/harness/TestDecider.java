@@ -4,28 +4,32 @@ import static dev.countersign.testing.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.decision.Configuration;
 import dev.countersign.decision.Decider;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Policy;
 import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.exchange.OAuthRefusal;
-import dev.countersign.decision.exchange.ServiceTokens;
-import dev.countersign.decision.exchange.TokenOutcome;
-import dev.countersign.decision.exchange.TokenRequest;
-import dev.countersign.decision.login.BrowserLogin;
-import dev.countersign.decision.observe.DecisionMeters;
-import dev.countersign.decision.observe.RefusalLog;
-import dev.countersign.decision.request.Client;
-import dev.countersign.decision.request.Form;
-import dev.countersign.decision.request.Request;
-import dev.countersign.decision.request.Urls;
-import dev.countersign.decision.resource.Metadata;
-import dev.countersign.decision.settings.Settings;
+import dev.countersign.decision.internal.exchange.OAuthRefusal;
+import dev.countersign.decision.internal.exchange.TokenExchange;
+import dev.countersign.decision.internal.exchange.TokenOutcome;
+import dev.countersign.decision.internal.exchange.TokenRequest;
+import dev.countersign.decision.internal.login.BrowserLogin;
+import dev.countersign.decision.internal.observe.DecisionMeters;
+import dev.countersign.decision.internal.observe.RefusalLog;
+import dev.countersign.decision.internal.pipeline.Authorizer;
+import dev.countersign.decision.internal.pipeline.OwnEndpoint;
+import dev.countersign.decision.internal.request.Client;
+import dev.countersign.decision.internal.request.Form;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.request.Urls;
+import dev.countersign.decision.internal.setup.Settings;
 import dev.countersign.testing.Countersigned;
 import dev.countersign.testing.Eventually;
 import dev.countersign.testing.MovableClock;
 import dev.countersign.testing.Token;
+import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
+import dev.countersign.tokens.verify.Checklist;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.net.InetAddress;
@@ -37,7 +41,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
@@ -51,7 +57,7 @@ import tools.jackson.databind.json.JsonMapper;
 /**
  * The decision on its own, with no Spring context and no port, and with a clock that tests can move.
  *
- * <p>Only this package uses the decision's classes, so a change to their names or structure leaves the tests alone.
+ * <p>Tests reach the decision through this package, so a change to its names or structure leaves them alone.
  */
 public final class TestDecider implements AutoCloseable {
     public static final String SECRET = newSecret();
@@ -85,9 +91,15 @@ public final class TestDecider implements AutoCloseable {
      * @param given fills the placeholders other than {@code secret} and {@code service}, and may add settings
      */
     public TestDecider(String yaml, Map<String, ?> given) {
+        this(yaml.getBytes(UTF_8), Map.of(), given);
+    }
+
+    /** The variables stand in for those of the process. */
+    public TestDecider(byte[] file, Map<String, Object> variables, Map<String, ?> given) {
         given.forEach((name, value) -> values.put(name, value.toString()));
         try {
-            snapshots = new Snapshots(environment(yaml), Settings::read, clock);
+            snapshots =
+                    new Snapshots(environment(file, variables), Configuration::read, clock, UnaryOperator.identity());
         } catch (RuntimeException wrong) {
             log.close();
             throw wrong;
@@ -111,13 +123,13 @@ public final class TestDecider implements AutoCloseable {
 
     /** Puts another configuration in force, as a reload does. */
     public void reconfigure(String yaml) {
-        snapshots.replace(environment(yaml), next -> next);
+        snapshots.replace(environment(yaml.getBytes(UTF_8), Map.of()), next -> next);
         meters.refresh();
         awaitFirstContact();
     }
 
-    private ConfigurableEnvironment environment(String yaml) {
-        ConfigurableEnvironment environment = TestSettings.environment(yaml.getBytes(UTF_8), Map.of());
+    private ConfigurableEnvironment environment(byte[] file, Map<String, Object> variables) {
+        ConfigurableEnvironment environment = TestSettings.environment(file, variables);
         environment.getPropertySources().addLast(new MapPropertySource("defaultProperties", values));
         return environment;
     }
@@ -195,8 +207,9 @@ public final class TestDecider implements AutoCloseable {
         return endpoint(
                         "POST",
                         "/_countersign/back-channel-logout/" + issuerName,
-                        request -> policy().logoutEndpoint()
-                                .accept(request.path(), form(request, form))
+                        request -> ownResponse(request)
+                                .body()
+                                .apply(form(request, form))
                                 .thenReturn(Outcome.done(List.of())))
                 .header("Content-Type", FORM)
                 .send();
@@ -205,9 +218,11 @@ public final class TestDecider implements AutoCloseable {
     /** A service's request for a token. The header is a whole line, such as {@code Authorization: Basic ...}. */
     public TokenResult askForToken(String header, String form) {
         Request request = requestOf(
-                request("POST", ServiceTokens.PATH).header("Content-Type", FORM).headers(header));
+                request("POST", TokenExchange.PATH).header("Content-Type", FORM).headers(header));
         TokenOutcome outcome = form(request, form)
-                .flatMap(read -> snapshots.current().serviceTokens().decide(new TokenRequest(request.headers(), read)))
+                .flatMap(read -> policy().components()
+                        .get(TokenExchange.class)
+                        .decide(new TokenRequest(request.headers(), read)))
                 .onErrorResume(
                         Refusal.class,
                         refusal -> Mono.just(new TokenOutcome.Denied(null, OAuthRefusal.unreadable(refusal))))
@@ -216,18 +231,25 @@ public final class TestDecider implements AutoCloseable {
     }
 
     public boolean hasTokenEndpoint() {
-        return ServiceTokens.isServedAt(ServiceTokens.PATH, settings());
+        return policy().components().find(TokenExchange.class) != null;
     }
 
-    /** The metadata of the protected resource that this request asks for, or null if it asks for none. */
+    /** What is published for this request, such as a resource's metadata, or null if nothing is. */
     public JsonNode resourceMetadata(TestRequest asked) {
-        Metadata metadata = policy().protectedResources().metadataFor(requestOf(asked));
-        return metadata == null ? null : JsonMapper.shared().readTree(metadata.body());
+        OwnEndpoint.Response response = ownResponse(requestOf(asked));
+        return response == null
+                ? null
+                : JsonMapper.shared()
+                        .readTree(response.body().apply(Mono.empty()).block());
+    }
+
+    private OwnEndpoint.Response ownResponse(Request request) {
+        return policy().ownResponse(request.method(), request.path(), request::client);
     }
 
     /** The key set that the gateway would publish now. */
     public JsonNode publicKeys() {
-        return JsonMapper.shared().readTree(snapshots.current().keys().publicKeys());
+        return resourceMetadata(get("/.well-known/countersign/jwks.json"));
     }
 
     /** Reads an internal token as a service would, with the keys that are published now. */
@@ -242,7 +264,7 @@ public final class TestDecider implements AutoCloseable {
 
     /** Why this issuer's revocation feed is not being followed, or null if it is. */
     public String feedFailure(String issuer) {
-        return policy().revocations().contacts().get(issuer).failure();
+        return policy().revocations().sources().get(issuer).failure();
     }
 
     /** The value of the meter with this name and this tag, such as {@code issuer=acme}. */
@@ -256,12 +278,30 @@ public final class TestDecider implements AutoCloseable {
                 .getValue();
     }
 
+    /** Adds an authorizer for every route, as a mechanism would, until the next configuration. */
+    public void authorizeWith(Authorizer authorizer) {
+        policy().registry().authorizers.add(authorizer);
+    }
+
+    /** What {@code explain} would list for the request: each check's name, with a {@code !} if it failed. */
+    public List<String> checksOf(TestRequest asked) {
+        Checklist checks = Checklist.recording();
+        Decider.check(policy(), requestOf(asked), null, checks).block(Eventually.PATIENCE);
+        return checks.checks().stream()
+                .map(check -> (check.passed() ? "" : "!") + check.name())
+                .toList();
+    }
+
+    CompletableFuture<String> openStream(Decision.Admitted admitted) {
+        return snapshots.streams().endOf(admitted).map(Code::text).toFuture();
+    }
+
     public String log() {
         return log.text();
     }
 
     BrowserLogin login() {
-        return policy().login();
+        return policy().components().find(BrowserLogin.class);
     }
 
     private Policy policy() {

@@ -4,16 +4,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.countersign.decision.route.RouteTable;
-import dev.countersign.decision.settings.OwnKeys;
-import dev.countersign.decision.settings.RouteSettings;
-import dev.countersign.decision.settings.Settings;
-import dev.countersign.decision.settings.SettingsFailureAnalyzer;
+import dev.countersign.decision.Configuration;
+import dev.countersign.decision.Policy;
+import dev.countersign.decision.internal.mint.OwnKeys;
+import dev.countersign.decision.internal.route.RouteSettings;
+import dev.countersign.decision.internal.settings.SettingsFailureAnalyzer;
+import dev.countersign.decision.internal.setup.Settings;
+import dev.countersign.decision.internal.state.Resources;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
 import java.time.Clock;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
@@ -25,15 +26,8 @@ import org.springframework.core.io.ByteArrayResource;
 
 /** A configuration that has been read and checked. Nothing is started or fetched. */
 public final class TestSettings {
-    private final ConfigurableEnvironment environment;
+    private final Configuration configuration;
     private final Settings settings;
-
-    public record Service(
-            String name,
-            List<String> secrets,
-            boolean hasWorkload,
-            List<String> mayCall,
-            List<String> mayCallAsItself) {}
 
     public TestSettings(String yaml) {
         this(yaml, Map.of());
@@ -45,9 +39,11 @@ public final class TestSettings {
     }
 
     public TestSettings(byte[] file, Map<String, Object> variables) {
-        environment = environment(file, variables);
-        settings = Settings.read(environment);
-        var unused = new RouteTable(settings.routes());
+        configuration = Configuration.read(environment(file, variables));
+        settings = configuration.settings();
+        try (Resources resources = new Resources()) {
+            var unused = Policy.offline(configuration, resources, Clock.systemUTC());
+        }
     }
 
     /** What an operator is told about this YAML, which must be wrong. */
@@ -83,7 +79,8 @@ public final class TestSettings {
 
     /** The gateway's own keys are read apart from the other settings. */
     public void readOwnKeys() {
-        OwnKeys.open(environment, settings.internal(), Clock.systemUTC()).close();
+        OwnKeys.open(configuration.root(), settings.internal(), Clock.systemUTC())
+                .close();
     }
 
     public List<String> routeNames() {
@@ -92,29 +89,6 @@ public final class TestSettings {
 
     public List<String> issuerNames() {
         return settings.issuers().stream().map(issuer -> issuer.name()).toList();
-    }
-
-    public List<String> rolesOf(String route) {
-        return List.copyOf(route(route).rule().roles());
-    }
-
-    public Duration rateLimitPeriodOf(String route) {
-        return route(route).rateLimit().per();
-    }
-
-    private RouteSettings route(String name) {
-        return settings.routes().get(routeNames().indexOf(name));
-    }
-
-    public List<Service> services() {
-        return settings.services().values().stream()
-                .map(service -> new Service(
-                        service.name(),
-                        service.secrets(),
-                        service.workload() != null,
-                        service.mayCall(),
-                        service.mayCallAsItself()))
-                .toList();
     }
 
     public List<?> allowedOrigins() {

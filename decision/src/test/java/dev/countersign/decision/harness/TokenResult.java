@@ -2,8 +2,8 @@ package dev.countersign.decision.harness;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.countersign.decision.exchange.OAuthRefusal;
-import dev.countersign.decision.exchange.TokenOutcome;
+import dev.countersign.decision.internal.exchange.OAuthRefusal;
+import dev.countersign.decision.internal.exchange.TokenOutcome;
 import dev.countersign.testing.Countersigned;
 
 /** What was decided about a service's request for a token. */

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.capacity;
 
-import dev.countersign.decision.settings.Limits;
+import dev.countersign.decision.internal.settings.Limits;
 import dev.countersign.tokens.problem.Refusal;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.channel.Channel;

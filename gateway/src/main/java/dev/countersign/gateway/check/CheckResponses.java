@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.credential.Removals;
-import dev.countersign.decision.mint.InternalToken;
-import dev.countersign.decision.request.Request;
+import dev.countersign.decision.internal.mint.InternalToken;
+import dev.countersign.decision.internal.pipeline.Removals;
+import dev.countersign.decision.internal.request.Request;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Door;
 import dev.countersign.gateway.http.ResponseHeaders;

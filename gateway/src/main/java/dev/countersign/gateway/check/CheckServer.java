@@ -3,7 +3,7 @@ package dev.countersign.gateway.check;
 import static java.util.Objects.requireNonNull;
 
 import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.internal.settings.SettingsException;
 import dev.countersign.gateway.connection.ConnectionGuards;
 import dev.countersign.gateway.http.Outcomes;
 import io.netty.channel.group.DefaultChannelGroup;

@@ -1,9 +1,9 @@
 package dev.countersign.gateway.check;
 
-import dev.countersign.decision.request.Client;
-import dev.countersign.decision.request.Request;
-import dev.countersign.decision.request.Urls;
-import dev.countersign.decision.settings.TrustedProxies;
+import dev.countersign.decision.internal.request.Client;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.request.TrustedProxies;
+import dev.countersign.decision.internal.request.Urls;
 import dev.countersign.tokens.problem.Refusal;
 import java.net.URI;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.connection;
 
-import dev.countersign.decision.request.Urls;
+import dev.countersign.decision.internal.request.Urls;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 

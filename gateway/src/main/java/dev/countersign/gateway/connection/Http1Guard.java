@@ -2,7 +2,7 @@ package dev.countersign.gateway.connection;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.countersign.decision.request.Urls;
+import dev.countersign.decision.internal.request.Urls;
 import dev.countersign.gateway.capacity.BufferAccount;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandler;

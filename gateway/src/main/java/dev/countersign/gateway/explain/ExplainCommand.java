@@ -4,12 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.countersign.decision.Configuration;
 import dev.countersign.decision.Policy;
-import dev.countersign.decision.Resources;
-import dev.countersign.decision.revoke.Revocations;
-import dev.countersign.decision.settings.Settings;
-import dev.countersign.decision.settings.SettingsException;
-import dev.countersign.decision.settings.SettingsFailureAnalyzer;
+import dev.countersign.decision.internal.settings.SettingsException;
+import dev.countersign.decision.internal.settings.SettingsFailureAnalyzer;
+import dev.countersign.decision.internal.state.Resources;
 import dev.countersign.gateway.config.ConfigOption;
 import dev.countersign.tokens.keys.SmallFiles;
 import dev.countersign.tokens.problem.Refusal;
@@ -22,7 +21,6 @@ import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
-import java.util.function.UnaryOperator;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -94,22 +92,19 @@ public final class ExplainCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Settings settings = Settings.read(config.load());
-        Question question = new Question(input(), request, headers);
-        if (question.bareToken().isEmpty() && !question.hasRequest()) {
-            err.println(
-                    "There is no token on standard input. Try: echo \"$TOKEN\" | java -jar countersign-gateway.jar explain ...");
-            return WRONG_CALL;
-        }
         Clock clock = Clock.systemUTC();
         try (Resources resources = new Resources()) {
-            Explainer explainer = new Explainer(
-                    Policy.open(settings, Revocations.NONE, null, resources, UnaryOperator.identity(), clock), clock);
-            Explanation explanation = requireNonNull(explainer.explain(question).block());
+            Policy policy = Policy.offline(Configuration.read(config.load()), resources, clock);
+            Question question = new Question(input(), request, headers);
+            if (question.bareToken().isEmpty() && !question.hasRequest()) {
+                err.println(
+                        "There is no token on standard input. Try: echo \"$TOKEN\" | java -jar countersign-gateway.jar explain ...");
+                return WRONG_CALL;
+            }
+            Explanation explanation = requireNonNull(
+                    new Explainer(policy, clock).explain(question).block());
             out.println(json ? explanation.asJson() : explanation.asText());
-            if (explanation.accepted()
-                    && settings.issuers().stream()
-                            .anyMatch(issuer -> issuer.feed() != null || issuer.logout() != null)) {
+            if (explanation.accepted() && policy.revocations().isConfigured()) {
                 err.println("Revocation was not checked; /explain on a running gateway's management port does that.");
             }
             return explanation.accepted() ? 0 : 1;

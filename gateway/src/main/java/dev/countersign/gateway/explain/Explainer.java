@@ -3,13 +3,14 @@ package dev.countersign.gateway.explain;
 import dev.countersign.decision.Decider;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Policy;
-import dev.countersign.decision.mint.InternalClaims;
-import dev.countersign.decision.request.Request;
-import dev.countersign.decision.route.RouteMatch;
-import dev.countersign.decision.settings.AccessRule;
-import dev.countersign.decision.settings.RouteSettings;
-import dev.countersign.decision.settings.Settings;
-import dev.countersign.gateway.pages.OwnPages;
+import dev.countersign.decision.internal.mint.InternalClaims;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.route.AccessRule;
+import dev.countersign.decision.internal.route.RouteMatch;
+import dev.countersign.decision.internal.route.RouteSettings;
+import dev.countersign.decision.internal.settings.Section;
+import dev.countersign.decision.internal.setup.Settings;
+import dev.countersign.gateway.pages.Endpoint;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.sign.TokenSigner;
 import dev.countersign.tokens.verify.Checklist;
@@ -21,10 +22,10 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
 import reactor.core.publisher.Mono;
 
-/** Takes a question through a dry run of the decision, which stops short of counting and signing. */
+/** Takes a question through the checks of the decision. It uses up no proof, counts nothing and signs nothing. */
 record Explainer(Policy policy, Clock clock) {
-    private static final RouteMatch ANY_ROUTE =
-            new RouteMatch(RouteSettings.ruleOnly("", "", AccessRule.DEFAULT, "(the route's audience)"), Map.of());
+    private static final RouteSettings ANY_ROUTE =
+            RouteSettings.ruleOnly("", "", AccessRule.DEFAULT, "(the route's audience)");
 
     /** One request for each path of each route, to pick from. */
     List<String> sampleRequests() {
@@ -42,38 +43,42 @@ record Explainer(Policy policy, Clock clock) {
     Mono<Explanation> explain(Question question) {
         Request request = question.asRequest(policy.settings().trustedProxies());
         Checklist checks = Checklist.recording();
-        if (OwnPages.isPage(request, policy)) {
+        if (Endpoint.of(request, policy) != null) {
             checks.note("route", true, () -> "none: this is the gateway's own page", () -> "any token is ignored");
             return Mono.just(Explanation.of(checks, null, null, null));
         }
-        return Decider.dryRun(policy, request, question.hasRequest() ? null : ANY_ROUTE, checks)
-                .map(decision -> describe(decision, question.hasRequest() ? decision.route() : null, checks));
+        RouteMatch anyRoute = question.hasRequest()
+                ? null
+                : new RouteMatch(ANY_ROUTE, policy.compile(ANY_ROUTE, Section.empty("")), Map.of());
+        return Decider.check(policy, request, anyRoute, checks)
+                .map(verdict -> describe(verdict, question.hasRequest(), checks));
     }
 
-    private Explanation describe(Decision decision, @Nullable RouteSettings shown, Checklist checks) {
-        if (decision instanceof Decision.Refused refused) {
-            return Explanation.of(checks, shown, refused.refusal(), null);
+    private Explanation describe(Decision.Verdict verdict, boolean showsRoute, Checklist checks) {
+        if (verdict instanceof Decision.Refused refused) {
+            return Explanation.of(checks, showsRoute ? refused.route() : null, refused.refusal(), null);
         }
-        if (!(decision instanceof Decision.Admitted admitted)) {
+        if (!(verdict instanceof Decision.Authorized authorized)) {
             checks.note("route", true, () -> "a preflight from an allowed origin", () -> "the gateway responds itself");
             return Explanation.of(checks, null, null, null);
         }
+        RouteSettings shown = showsRoute ? authorized.match().route() : null;
         try {
-            return Explanation.of(checks, shown, null, internalClaims(admitted, checks));
+            return Explanation.of(checks, shown, null, internalClaims(authorized, checks));
         } catch (Refusal tooLarge) {
             return Explanation.of(checks, shown, tooLarge, null);
         }
     }
 
-    private @Nullable Map<String, Object> internalClaims(Decision.Admitted admitted, Checklist checks) {
-        VerifiedIdentity caller = admitted.caller();
+    private @Nullable Map<String, Object> internalClaims(Decision.Authorized authorized, Checklist checks) {
+        VerifiedIdentity caller = authorized.caller();
         if (caller == null) {
             return null;
         }
         Settings settings = policy.settings();
         Map<String, Object> claims = InternalClaims.of(
                 caller,
-                admitted.route().audience(),
+                authorized.match().route().audience(),
                 settings.internal(),
                 clock.instant().getEpochSecond());
         InternalClaims.checkSize(

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.explain;
 
-import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Checklist;

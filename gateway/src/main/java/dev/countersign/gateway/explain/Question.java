@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.countersign.decision.credential.BoundTokens;
-import dev.countersign.decision.request.Client;
-import dev.countersign.decision.request.Request;
-import dev.countersign.decision.request.Urls;
-import dev.countersign.decision.settings.TrustedProxies;
+import dev.countersign.decision.internal.dpop.DpopAuthenticator;
+import dev.countersign.decision.internal.request.Client;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.request.TrustedProxies;
+import dev.countersign.decision.internal.request.Urls;
 import dev.countersign.tokens.problem.Refusal;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -59,9 +59,9 @@ record Question(String token, String request, List<String> headers) {
         }
         if (!bareToken().isEmpty()) {
             boolean bound = token.strip().matches(BEFORE_THE_SCHEME + "dpop\\s.*")
-                    || (all.containsHeader(BoundTokens.DPOP)
+                    || (all.containsHeader(DpopAuthenticator.DPOP)
                             && !token.strip().matches(BEFORE_THE_SCHEME + "bearer\\s.*"));
-            all.set(HttpHeaders.AUTHORIZATION, (bound ? BoundTokens.DPOP : "Bearer") + " " + bareToken());
+            all.set(HttpHeaders.AUTHORIZATION, (bound ? DpopAuthenticator.DPOP : "Bearer") + " " + bareToken());
         }
         String host = requireNonNullElse(
                 parts.group("host"), requireNonNullElse(all.getFirst(HttpHeaders.HOST), "localhost"));

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.decision.settings.Limits;
+import dev.countersign.decision.internal.settings.Limits;
 import dev.countersign.gateway.upstream.NotProcessedException;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import java.io.IOException;

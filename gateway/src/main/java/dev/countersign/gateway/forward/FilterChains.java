@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Snapshot;
-import dev.countersign.decision.settings.Limits;
-import dev.countersign.decision.settings.RouteSettings;
-import dev.countersign.decision.settings.UpstreamSettings;
+import dev.countersign.decision.internal.route.RouteSettings;
+import dev.countersign.decision.internal.route.UpstreamSettings;
+import dev.countersign.decision.internal.settings.Limits;
 import dev.countersign.gateway.capacity.RouteUsage;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
@@ -43,6 +43,7 @@ public final class FilterChains {
             UpstreamClient client = runtime.clients.forProtocol(service.protocol());
             Replicas upstream = snapshot.resources()
                     .share(
+                            Replicas.class,
                             Arrays.asList(service.urls(), service.healthPath(), service.protocol()),
                             () -> new Replicas(service.urls(), service.healthPath(), client),
                             Replicas::start);

@@ -1,7 +1,7 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.decision.settings.RouteSettings;
-import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.internal.route.RouteSettings;
+import dev.countersign.decision.internal.settings.SettingsException;
 import java.util.Map;
 import java.util.regex.Pattern;
 import org.slf4j.Logger;

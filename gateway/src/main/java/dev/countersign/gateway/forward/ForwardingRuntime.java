@@ -1,7 +1,7 @@
 package dev.countersign.gateway.forward;
 
 import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.observe.RefusalLog;
+import dev.countersign.decision.internal.observe.RefusalLog;
 import dev.countersign.gateway.capacity.Capacity;
 import dev.countersign.gateway.http.Outcomes;
 import dev.countersign.gateway.http.ResponseHeaders;

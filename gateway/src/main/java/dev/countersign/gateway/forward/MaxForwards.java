@@ -1,6 +1,6 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.decision.request.Request;
+import dev.countersign.decision.internal.request.Request;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.springframework.http.HttpMethod;

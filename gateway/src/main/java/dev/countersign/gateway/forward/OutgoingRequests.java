@@ -1,9 +1,9 @@
 package dev.countersign.gateway.forward;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.credential.Removals;
-import dev.countersign.decision.request.Client;
-import dev.countersign.decision.request.Request;
+import dev.countersign.decision.internal.pipeline.Removals;
+import dev.countersign.decision.internal.request.Client;
+import dev.countersign.decision.internal.request.Request;
 import dev.countersign.tokens.problem.RequestIds;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;

@@ -3,9 +3,8 @@ package dev.countersign.gateway.forward;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.revoke.OpenStreams;
-import dev.countersign.decision.settings.AccessRule;
-import dev.countersign.decision.settings.UpstreamSettings;
+import dev.countersign.decision.OpenStreams;
+import dev.countersign.decision.internal.route.UpstreamSettings;
 import dev.countersign.gateway.capacity.BufferAccount;
 import dev.countersign.gateway.capacity.RouteUsage;
 import dev.countersign.gateway.connection.Sockets;
@@ -116,7 +115,7 @@ final class ProxiedExchange {
     /** Logs a refusal that no HTTP response can carry, such as that of an oversized WebSocket frame. */
     void log(Refusal refusal) {
         runtime.refusals.write(
-                new Decision.Refused(refusal, admitted.route(), admitted.caller()),
+                new Decision.Refused(refusal, admitted),
                 client.requestId(),
                 client.request().client(),
                 null);
@@ -138,9 +137,11 @@ final class ProxiedExchange {
         openedAt = System.nanoTime();
         responding = true;
         runtime.responseHeaders.addDefaults(client, admitted.caller(), name -> !edited.inResponses(name));
-        AccessRule rule = admitted.route().rule();
+
         SharedCaches.inform(
-                client.nettyResponse().responseHeaders(), rule.carriers(), rule.login() != null, callerHidden);
+                client.nettyResponse().responseHeaders(),
+                admitted.match().pipeline().credentialHeaders(),
+                callerHidden);
     }
 
     ExchangeBuffers buffers() {
@@ -160,8 +161,8 @@ final class ProxiedExchange {
         becameStream = true;
         stream = true;
         client.state().becomeStream();
-        String ipAddress = client.request().client().ipAddress();
-        streamWatch.update(runtime.snapshots.endOf(admitted, ipAddress).subscribe(reason -> {
+
+        streamWatch.update(runtime.snapshots.streams().endOf(admitted).subscribe(reason -> {
             stalls.recordActivity();
             stream = false;
             client.channel().eventLoop().execute(() -> end.tryEmitValue(reason));
@@ -186,7 +187,10 @@ final class ProxiedExchange {
         if (grpcCall && !becameStream && (responding || stalls.isUploading()) && open > GRPC_STREAM_NANOS) {
             becomeStreamThatBreaksOff();
         }
-        if (lengthUnknown && !becameStream && open > LONG_RESPONSE_NANOS && runtime.snapshots.isRevoked(admitted)) {
+        if (lengthUnknown
+                && !becameStream
+                && open > LONG_RESPONSE_NANOS
+                && runtime.snapshots.streams().isRevoked(admitted)) {
             abort(new Refusal(Code.TOKEN_REVOKED, "The gateway ended this response before its end."));
         }
         Duration timeout = requireNonNullElse(admitted.route().upstream().timeout(), runtime.clients.defaultTimeout());

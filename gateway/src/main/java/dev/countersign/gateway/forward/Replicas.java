@@ -3,7 +3,7 @@ package dev.countersign.gateway.forward;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.countersign.decision.settings.UpstreamSettings.Affinity;
+import dev.countersign.decision.internal.route.UpstreamSettings.Affinity;
 import dev.countersign.gateway.upstream.Origin;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import dev.countersign.tokens.Digest;

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.decision.revoke.OpenStreams;
+import dev.countersign.decision.OpenStreams;
 import dev.countersign.gateway.http.UpstreamFailure;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;

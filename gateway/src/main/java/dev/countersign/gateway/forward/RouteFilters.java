@@ -2,9 +2,9 @@ package dev.countersign.gateway.forward;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.countersign.decision.route.Arguments;
-import dev.countersign.decision.settings.RouteSettings;
-import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.internal.route.Arguments;
+import dev.countersign.decision.internal.route.RouteSettings;
+import dev.countersign.decision.internal.settings.SettingsException;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.HashMap;

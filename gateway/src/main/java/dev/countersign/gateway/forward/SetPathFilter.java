@@ -2,7 +2,7 @@ package dev.countersign.gateway.forward;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.countersign.decision.settings.RouteCriteria;
+import dev.countersign.decision.internal.route.RouteCriteria;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,6 +1,5 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.decision.settings.TokenCarriers;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
@@ -32,24 +31,22 @@ final class SharedCaches {
     }
 
     /** @param callerHidden whether there is a caller whose token was not in {@code Authorization} */
-    static void inform(HttpHeaders response, TokenCarriers carriers, boolean takesSessions, boolean callerHidden) {
-        boolean takesCookies = takesSessions || carriers.cookie() != null;
-        if (carriers.header() == null && !takesCookies && !callerHidden) {
+    static void inform(HttpHeaders response, List<String> credentialHeaders, boolean callerHidden) {
+        if (credentialHeaders.isEmpty() && !callerHidden) {
             return;
         }
         boolean varies = response.containsValue(HttpHeaderNames.VARY, HttpHeaderNames.AUTHORIZATION, true);
         if (varies) {
             // Otherwise a caller would be served what the cache stored for an anonymous request.
-            addToVary(response, carriers.header());
-            addToVary(response, takesCookies ? "Cookie" : null);
+            credentialHeaders.forEach(name -> addToVary(response, name));
         }
         if (callerHidden) {
             keepPrivate(response, varies);
         }
     }
 
-    private static void addToVary(HttpHeaders response, @Nullable String name) {
-        if (name != null && !response.containsValue(HttpHeaderNames.VARY, name, true)) {
+    private static void addToVary(HttpHeaders response, String name) {
+        if (!response.containsValue(HttpHeaderNames.VARY, name, true)) {
             response.add(HttpHeaderNames.VARY, name);
         }
     }

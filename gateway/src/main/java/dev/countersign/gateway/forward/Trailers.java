@@ -1,6 +1,6 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.decision.credential.Removals;
+import dev.countersign.decision.internal.pipeline.Removals;
 import io.netty.handler.codec.http.HttpHeaders;
 import java.util.Map;
 import java.util.function.Predicate;

@@ -2,7 +2,7 @@ package dev.countersign.gateway.forward;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.countersign.decision.route.Routable;
+import dev.countersign.decision.internal.route.Routable;
 import dev.countersign.gateway.connection.ExchangeState;
 import dev.countersign.gateway.telemetry.RequestSpan;
 import dev.countersign.gateway.upstream.UpstreamChannel;

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.decision.revoke.OpenStreams;
+import dev.countersign.decision.OpenStreams;
 import dev.countersign.gateway.capacity.BufferAccount;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import dev.countersign.tokens.problem.Refusal;

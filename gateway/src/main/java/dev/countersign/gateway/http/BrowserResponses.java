@@ -2,7 +2,7 @@ package dev.countersign.gateway.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.countersign.decision.login.Redirect;
+import dev.countersign.decision.internal.pipeline.Redirect;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Problem;
 import dev.countersign.tokens.problem.Refusal;

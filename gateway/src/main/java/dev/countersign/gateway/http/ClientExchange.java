@@ -1,11 +1,11 @@
 package dev.countersign.gateway.http;
 
-import dev.countersign.decision.request.Client;
-import dev.countersign.decision.request.Form;
-import dev.countersign.decision.request.Request;
-import dev.countersign.decision.settings.CorsSettings;
-import dev.countersign.decision.settings.Limits;
-import dev.countersign.decision.settings.Settings;
+import dev.countersign.decision.internal.request.Client;
+import dev.countersign.decision.internal.request.CorsSettings;
+import dev.countersign.decision.internal.request.Form;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.settings.Limits;
+import dev.countersign.decision.internal.setup.Settings;
 import dev.countersign.gateway.connection.ExchangeState;
 import dev.countersign.tokens.problem.RequestIds;
 import io.netty.channel.Channel;

@@ -1,9 +1,9 @@
 package dev.countersign.gateway.http;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.login.Redirect;
-import dev.countersign.decision.observe.RefusalLog;
-import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.internal.observe.RefusalLog;
+import dev.countersign.decision.internal.pipeline.Redirect;
+import dev.countersign.decision.internal.route.RouteMatch;
 import dev.countersign.gateway.capacity.Capacity;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Problem;
@@ -72,10 +72,7 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
                 var unused = exchange.channel().close();
                 return Mono.empty();
             }
-            Decision.Refused refused = new Decision.Refused(
-                    Problems.refusalFor(failure),
-                    sofar == null ? null : sofar.route(),
-                    sofar == null ? null : sofar.caller());
+            Decision.Refused refused = new Decision.Refused(Problems.refusalFor(failure), sofar);
             latest.set(refused);
             return refuse(exchange, refused, failure, door, retry);
         });
@@ -133,13 +130,13 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
             return Grpc.refuse(problem, response);
         }
         Redirect login = refused.login();
-        RouteSettings route = refused.route();
+        RouteMatch route = refused.match();
         Mono<Void> body;
         if (login != null) {
             body = BrowserResponses.redirect(HttpStatus.FOUND, login, response);
         } else if (retry != null
                 || (route != null
-                        && route.rule().login() != null
+                        && route.pipeline().showsPages()
                         && exchange.request().isNavigation())) {
             body = BrowserResponses.refusal(problem, retry, response);
         } else {

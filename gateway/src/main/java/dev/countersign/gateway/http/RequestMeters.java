@@ -1,7 +1,7 @@
 package dev.countersign.gateway.http;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.internal.route.RouteSettings;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import java.time.Duration;

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.http;
 
-import dev.countersign.decision.settings.CorsSettings;
+import dev.countersign.decision.internal.request.CorsSettings;
 import dev.countersign.tokens.problem.RequestIds;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import io.netty.handler.codec.DateFormatter;

@@ -1,10 +1,10 @@
 package dev.countersign.gateway.observe;
 
 import dev.countersign.decision.Policy;
-import dev.countersign.decision.credential.Issuers;
-import dev.countersign.decision.login.BrowserLogin;
-import dev.countersign.decision.revoke.Revocations;
-import dev.countersign.decision.state.SharedState;
+import dev.countersign.decision.internal.issuer.Issuers;
+import dev.countersign.decision.internal.login.BrowserLogin;
+import dev.countersign.decision.internal.revoke.Revocations;
+import dev.countersign.decision.internal.state.SharedState;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -48,7 +48,7 @@ final class Dependencies {
 
     static Health revocations(Revocations revocations) {
         return worstOf(
-                revocations.contacts(),
+                revocations.sources(),
                 feed -> part(
                         !feed.isUsable() ? Status.DOWN : feed.isLive() ? Status.UP : DEGRADED,
                         feed.silence(),

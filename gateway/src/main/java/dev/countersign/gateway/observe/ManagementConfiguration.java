@@ -1,8 +1,9 @@
 package dev.countersign.gateway.observe;
 
 import dev.countersign.decision.Snapshots;
-import dev.countersign.decision.observe.DecisionMeters;
-import dev.countersign.decision.observe.RefusalLog;
+import dev.countersign.decision.internal.login.BrowserLogin;
+import dev.countersign.decision.internal.observe.DecisionMeters;
+import dev.countersign.decision.internal.observe.RefusalLog;
 import dev.countersign.gateway.config.Reloader;
 import dev.countersign.gateway.explain.ExplainPage;
 import dev.countersign.gateway.http.Problems;
@@ -39,7 +40,8 @@ public class ManagementConfiguration {
 
     @Bean
     HealthIndicator loginHealthIndicator(Snapshots snapshots) {
-        return () -> Dependencies.login(snapshots.current().policy().login());
+        return () ->
+                Dependencies.login(snapshots.current().policy().components().find(BrowserLogin.class));
     }
 
     @Bean

@@ -1,10 +1,10 @@
 package dev.countersign.gateway.pages;
 
-import dev.countersign.decision.login.BrowserLogin;
-import dev.countersign.decision.login.Logins;
-import dev.countersign.decision.login.Redirect;
-import dev.countersign.decision.login.SessionId;
-import dev.countersign.decision.request.Request;
+import dev.countersign.decision.internal.login.BrowserLogin;
+import dev.countersign.decision.internal.login.Logins;
+import dev.countersign.decision.internal.login.SessionId;
+import dev.countersign.decision.internal.pipeline.Redirect;
+import dev.countersign.decision.internal.request.Request;
 import dev.countersign.gateway.http.BrowserResponses;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Outcomes;
@@ -26,7 +26,7 @@ public record LoginEndpoints(BrowserLogin login, Outcomes outcomes) {
     private static final String SESSION = "/_countersign/session";
     private static final String LOGOUT = "/_countersign/logout";
 
-    public static boolean serves(String path) {
+    static boolean serves(String path) {
         return path.startsWith(Logins.LOGIN)
                 || path.startsWith(Logins.CALLBACK)
                 || path.equals(SESSION)

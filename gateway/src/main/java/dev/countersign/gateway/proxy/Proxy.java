@@ -1,24 +1,25 @@
 package dev.countersign.gateway.proxy;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.countersign.decision.Decider;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Snapshot;
-import dev.countersign.decision.exchange.ServiceTokens;
-import dev.countersign.decision.login.BrowserLogin;
-import dev.countersign.decision.request.Form;
-import dev.countersign.decision.resource.Metadata;
-import dev.countersign.decision.revoke.LogoutEndpoint;
-import dev.countersign.decision.route.Routable;
+import dev.countersign.decision.internal.login.BrowserLogin;
+import dev.countersign.decision.internal.pipeline.OwnEndpoint;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.route.Routable;
 import dev.countersign.gateway.connection.HeadFault;
 import dev.countersign.gateway.forward.FilterChains;
 import dev.countersign.gateway.forward.MaxForwards;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Door;
 import dev.countersign.gateway.http.Outcomes;
+import dev.countersign.gateway.pages.ApiDocs;
+import dev.countersign.gateway.pages.Endpoint;
 import dev.countersign.gateway.pages.LoginEndpoints;
-import dev.countersign.gateway.pages.OwnPages;
 import dev.countersign.gateway.pages.Page;
-import dev.countersign.gateway.token.TokenEndpoint;
+import dev.countersign.gateway.token.TokenExchangeEndpoint;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import org.springframework.http.HttpStatus;
@@ -27,7 +28,8 @@ import org.springframework.http.server.reactive.ServerHttpResponse;
 import reactor.core.publisher.Mono;
 
 /** The main port under one snapshot: the one path that each of its requests takes. */
-public record Proxy(Snapshot snapshot, OwnPages pages, TokenEndpoint tokens, FilterChains chains, Outcomes outcomes)
+public record Proxy(
+        Snapshot snapshot, ApiDocs docs, TokenExchangeEndpoint tokens, FilterChains chains, Outcomes outcomes)
         implements Door {
     Mono<Void> handle(ServerHttpRequest request, ServerHttpResponse response) {
         ClientExchange exchange = ClientExchange.of(request, response, snapshot.settings());
@@ -35,33 +37,31 @@ public record Proxy(Snapshot snapshot, OwnPages pages, TokenEndpoint tokens, Fil
         if (unreadable != null) {
             return outcomes.carryOut(exchange, Mono.error(unreadable), this);
         }
-        if (ServiceTokens.isServedAt(exchange.request().path(), snapshot.settings())) {
-            return tokens.handle(exchange, snapshot);
+        Endpoint own = Endpoint.of(exchange.request(), snapshot.policy());
+        if (own == null) {
+            return outcomes.carryOut(exchange, Decider.decide(snapshot, exchange.request(), null), this);
         }
-        LogoutEndpoint logouts = snapshot.policy().logoutEndpoint();
-        String path = exchange.request().path();
-        if (logouts.serves(path)) {
-            response.getHeaders().setCacheControl("no-store");
-            Mono<Form> form = exchange.form(snapshot.settings().limits());
-            return outcomes.serve(exchange, done -> logouts.accept(path, form).then(Mono.defer(done::setComplete)));
-        }
-        BrowserLogin login = snapshot.policy().login();
-        if (login != null && LoginEndpoints.serves(path)) {
-            return new LoginEndpoints(login, outcomes).handle(exchange);
-        }
-        Metadata metadata = snapshot.policy().protectedResources().metadataFor(exchange.request());
-        if (metadata != null) {
-            return outcomes.serve(exchange, published -> {
-                Metadata.HEADERS.forEach(published.getHeaders()::set);
-                return Page.json(metadata.body()).writeTo(published);
-            });
-        }
-        Page page = pages.find(exchange.request());
-        if (page != null) {
-            response.getHeaders().setCacheControl("no-cache");
-            return outcomes.serve(exchange, page::writeTo);
-        }
-        return outcomes.carryOut(exchange, Mono.defer(() -> Decider.decide(snapshot, exchange.request(), null)), this);
+        return switch (own) {
+            case OF_MECHANISMS -> outcomes.serve(exchange, served -> respondForMechanism(exchange));
+            case TOKEN_EXCHANGE -> tokens.handle(exchange, snapshot);
+            case LOGIN ->
+                new LoginEndpoints(snapshot.policy().components().get(BrowserLogin.class), outcomes).handle(exchange);
+            case API_DOCS ->
+                outcomes.serve(
+                        exchange, served -> docs.respond(exchange.request().path(), served));
+        };
+    }
+
+    private Mono<Void> respondForMechanism(ClientExchange exchange) {
+        Request request = exchange.request();
+        OwnEndpoint.Response own =
+                requireNonNull(snapshot.policy().ownResponse(request.method(), request.path(), request::client));
+        own.headers().forEach(exchange.response().getHeaders()::set);
+        return own.body()
+                .apply(Mono.defer(() -> exchange.form(snapshot.settings().limits())))
+                .map(json -> Page.json(json).writeTo(exchange.response()))
+                .defaultIfEmpty(Mono.defer(exchange.response()::setComplete))
+                .flatMap(writing -> writing);
     }
 
     @Override

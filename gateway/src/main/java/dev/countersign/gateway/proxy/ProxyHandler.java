@@ -5,8 +5,8 @@ import dev.countersign.decision.Snapshots;
 import dev.countersign.gateway.forward.FilterChains;
 import dev.countersign.gateway.forward.ForwardingRuntime;
 import dev.countersign.gateway.http.Outcomes;
-import dev.countersign.gateway.pages.OwnPages;
-import dev.countersign.gateway.token.TokenEndpoint;
+import dev.countersign.gateway.pages.ApiDocs;
+import dev.countersign.gateway.token.TokenExchangeEndpoint;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
 import org.springframework.http.server.reactive.HttpHandler;
@@ -19,7 +19,7 @@ public final class ProxyHandler implements HttpHandler {
     private final ForwardingRuntime forwarding;
     private final Outcomes outcomes;
     private final Snapshots snapshots;
-    private final TokenEndpoint tokens;
+    private final TokenExchangeEndpoint tokens;
     private volatile Proxy proxy;
 
     public ProxyHandler(
@@ -27,7 +27,7 @@ public final class ProxyHandler implements HttpHandler {
             Environment environment,
             ForwardingRuntime forwarding,
             Outcomes outcomes,
-            TokenEndpoint tokens) {
+            TokenExchangeEndpoint tokens) {
         this.tokens = tokens;
         this.forwarding = forwarding;
         this.outcomes = outcomes;
@@ -45,10 +45,10 @@ public final class ProxyHandler implements HttpHandler {
             Environment environment,
             ForwardingRuntime forwarding,
             Outcomes outcomes,
-            TokenEndpoint tokens) {
+            TokenExchangeEndpoint tokens) {
         return new Proxy(
                 snapshot,
-                new OwnPages(snapshot.settings(), snapshot.keys()),
+                ApiDocs.of(snapshot.settings().apis()),
                 tokens,
                 new FilterChains(snapshot, environment, forwarding),
                 outcomes);

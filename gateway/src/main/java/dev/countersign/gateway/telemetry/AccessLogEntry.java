@@ -3,7 +3,7 @@ package dev.countersign.gateway.telemetry;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.observe.LogFields;
+import dev.countersign.decision.internal.observe.LogFields;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufHolder;

@@ -2,7 +2,7 @@ package dev.countersign.gateway.telemetry;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.countersign.decision.request.Urls;
+import dev.countersign.decision.internal.request.Urls;
 import io.opentelemetry.api.trace.Span;
 import io.opentelemetry.api.trace.SpanKind;
 import io.opentelemetry.api.trace.StatusCode;

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.telemetry;
 
-import dev.countersign.decision.request.Request;
+import dev.countersign.decision.internal.request.Request;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.opentelemetry.api.trace.Span;
 import io.opentelemetry.api.trace.SpanKind;

@@ -1,8 +1,8 @@
 package dev.countersign.gateway.telemetry;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.request.Request;
-import dev.countersign.decision.settings.RouteSettings;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.route.RouteSettings;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 

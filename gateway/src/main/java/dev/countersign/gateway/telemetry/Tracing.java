@@ -1,7 +1,7 @@
 package dev.countersign.gateway.telemetry;
 
-import dev.countersign.decision.request.Request;
-import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.settings.SettingsException;
 import io.opentelemetry.api.trace.Tracer;
 import io.opentelemetry.sdk.OpenTelemetrySdk;
 import io.opentelemetry.sdk.autoconfigure.AutoConfiguredOpenTelemetrySdk;

@@ -2,8 +2,8 @@ package dev.countersign.gateway.token;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.countersign.decision.exchange.TokenOutcome.Denied;
-import dev.countersign.decision.exchange.TokenOutcome.Issued;
+import dev.countersign.decision.internal.exchange.TokenOutcome.Denied;
+import dev.countersign.decision.internal.exchange.TokenOutcome.Issued;
 import dev.countersign.tokens.Json;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;

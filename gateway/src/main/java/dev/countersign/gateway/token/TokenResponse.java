@@ -1,9 +1,9 @@
 package dev.countersign.gateway.token;
 
-import dev.countersign.decision.exchange.Grant;
-import dev.countersign.decision.exchange.OAuthRefusal;
-import dev.countersign.decision.exchange.ServiceTokens;
-import dev.countersign.decision.exchange.TokenOutcome.Issued;
+import dev.countersign.decision.internal.exchange.Grant;
+import dev.countersign.decision.internal.exchange.OAuthRefusal;
+import dev.countersign.decision.internal.exchange.TokenExchange;
+import dev.countersign.decision.internal.exchange.TokenOutcome.Issued;
 import dev.countersign.gateway.pages.Page;
 import dev.countersign.tokens.Json;
 import java.util.LinkedHashMap;
@@ -19,7 +19,7 @@ record TokenResponse(int status, Page body) {
         Map<String, Object> body = new LinkedHashMap<>();
         body.put("access_token", issued.token().text());
         if (issued.grant() == Grant.TOKEN_EXCHANGE) {
-            body.put("issued_token_type", ServiceTokens.ACCESS_TOKEN);
+            body.put("issued_token_type", TokenExchange.ACCESS_TOKEN);
         }
         body.put("token_type", "Bearer");
         body.put("expires_in", issued.token().lifeInSeconds());

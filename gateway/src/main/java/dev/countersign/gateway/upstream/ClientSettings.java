@@ -3,7 +3,7 @@ package dev.countersign.gateway.upstream;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.internal.settings.SettingsException;
 import io.netty.handler.codec.http.HttpObjectDecoder;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;

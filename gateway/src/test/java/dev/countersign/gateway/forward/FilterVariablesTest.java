@@ -1,9 +1,9 @@
 package dev.countersign.gateway.forward;
+import dev.countersign.decision.Configuration;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.countersign.decision.settings.Settings;
-import dev.countersign.decision.settings.SettingsException;
+import dev.countersign.decision.internal.settings.SettingsException;
 import java.util.Map;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -25,7 +25,7 @@ class FilterVariablesTest {
                                 "countersign.routes.users.predicates[0]", "Host={tenant}.example",
                                 "countersign.routes.users.filters[0]", filter)));
         new RouteFilters(environment, ServerCodecConfigurer.create(), 1024)
-                .build(Settings.read(environment).routes().get(0));
+                .build(Configuration.read(environment).settings().routes().get(0));
     }
 
     @ParameterizedTest

@@ -1,0 +1,32 @@
+package dev.countersign.decision;
+
+import dev.countersign.decision.internal.bearer.BearerAuthenticator;
+import dev.countersign.decision.internal.dpop.DpopAuthenticator;
+import dev.countersign.decision.internal.exchange.TokenExchange;
+import dev.countersign.decision.internal.limit.RateLimits;
+import dev.countersign.decision.internal.login.BrowserLogin;
+import dev.countersign.decision.internal.resource.ProtectedResources;
+import dev.countersign.decision.internal.revoke.RevocationSources;
+import dev.countersign.decision.internal.rule.CallerRules;
+import dev.countersign.decision.internal.rule.ClaimRule;
+import dev.countersign.decision.internal.setup.Mechanism;
+import java.util.List;
+
+/** The one list of mechanisms. A route's authenticators and authorizers run in this order, and a mechanism may use those above it. */
+final class Mechanisms {
+    static final List<Mechanism> ALL = List.of(
+            new Mechanism(ProtectedResources::install, ""),
+            new Mechanism(RevocationSources::install, "issuers.*.revocations issuers.*.back-channel-logout"),
+            new Mechanism(DpopAuthenticator::install, ""),
+            new Mechanism(BearerAuthenticator::install, "routes.*.token"),
+            new Mechanism(BrowserLogin::install, "issuers.*.login routes.*.login"),
+            new Mechanism(CallerRules::install, "routes.*.roles"),
+            new Mechanism(ClaimRule::install, "routes.*.require"),
+            new Mechanism(RateLimits::install, "routes.*.rate-limit"),
+            new Mechanism(TokenExchange::install, "services"));
+
+    /** A cached identity keeps all of its claims only if some route has one of these keys, since claims take room. */
+    static final List<String> KEYS_THAT_READ_CLAIMS = List.of("require");
+
+    private Mechanisms() {}
+}

@@ -1,0 +1,93 @@
+package dev.countersign.decision.internal.login;
+
+import dev.countersign.decision.internal.pipeline.Authentication;
+import dev.countersign.decision.internal.pipeline.Authenticator;
+import dev.countersign.decision.internal.pipeline.Redirect;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.route.AccessRule;
+import dev.countersign.decision.internal.route.RouteBuilder;
+import dev.countersign.decision.internal.settings.Section;
+import dev.countersign.tokens.Json;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import dev.countersign.tokens.verify.Checklist;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import reactor.core.publisher.Mono;
+
+/**
+ * Takes a browser's session cookie. It also takes every request that has no credential at all, since it can offer a login.
+ *
+ * @param login null for the {@code explain} command, which cannot look at sessions
+ */
+record SessionAuthenticator(
+        String issuer, boolean optional, @Nullable BrowserLogin login) implements Authenticator {
+    static void addTo(RouteBuilder route, Set<String> issuersWithLogin, @Nullable BrowserLogin login) {
+        Section section = AccessRule.needing(AccessRule.Access.OPTIONAL, route.section(), "login");
+        String name = section.text();
+        if (name == null) {
+            return;
+        }
+        AccessRule rule = route.route().rule();
+        if (!issuersWithLogin.contains(name)) {
+            throw section.wrong(
+                    "no issuer named " + name + " has login; add login.client-id and client-secret to that issuer");
+        }
+        if (!rule.issuers().isEmpty() && !rule.issuers().contains(name)) {
+            throw section.wrong("the route's issuers would refuse everyone who logs in; add " + name + " to them");
+        }
+        if (rule.resource() != null) {
+            throw section.wrong("a route with resource takes only tokens for that resource; remove one of the two");
+        }
+        route.authenticators.add(new SessionAuthenticator(name, rule.access() == AccessRule.Access.OPTIONAL, login));
+        route.credentialHeaders.add(HttpHeaders.COOKIE);
+        route.showsPages = true;
+    }
+
+    /** Browsers send the cookie unasked, so where no token is needed a session that has ended counts as none. */
+    @Override
+    public Mono<Authentication> authenticate(Request request, Checklist checks) {
+        SessionId id = login == null ? null : login.sessions().idIn(request);
+        if (login == null || id == null) {
+            return withoutSession(checks);
+        }
+        String ipAddress = request.client().ipAddress();
+        return login.sessions()
+                .resume(id, ipAddress)
+                .filter(caller -> caller.issuerName().equals(issuer))
+                .doOnNext(caller ->
+                        checks.note("session", true, this::expected, () -> "that of " + Json.quote(caller.subject())))
+                .<Authentication>map(caller -> new SessionAuthentication(caller, id, ipAddress))
+                .onErrorComplete(failure -> optional
+                        && failure instanceof Refusal ended
+                        && ended.code().status() == 401)
+                .doOnError(Refusal.class, refusal -> checks.note("session", false, this::expected, refusal::detail))
+                .switchIfEmpty(Mono.defer(() -> withoutSession(checks)));
+    }
+
+    private Mono<Authentication> withoutSession(Checklist checks) {
+        return checks.note(
+                        "access",
+                        optional,
+                        this::expected,
+                        () -> login == null ? "no token; only a running gateway knows sessions" : "none")
+                ? Mono.empty()
+                : Mono.error(new Refusal(
+                        Code.TOKEN_MISSING,
+                        "This route needs a session or a token. Log in at " + Logins.LOGIN + issuer
+                                + ", or send 'Authorization: Bearer <token>'."));
+    }
+
+    private String expected() {
+        return (optional ? "nothing, a token" : "a token") + " or a browser's session at " + issuer;
+    }
+
+    @Override
+    public Mono<Redirect> offerLogin(Request request) {
+        return login != null && request.method().equals(HttpMethod.GET) && request.isNavigation()
+                ? login.logins().startFrom(request, issuer)
+                : Mono.empty();
+    }
+}

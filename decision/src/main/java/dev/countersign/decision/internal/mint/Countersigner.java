@@ -1,0 +1,89 @@
+package dev.countersign.decision.internal.mint;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.stats.CacheStats;
+import dev.countersign.decision.internal.settings.Limits;
+import dev.countersign.tokens.Digest;
+import dev.countersign.tokens.keys.SigningKey;
+import dev.countersign.tokens.keys.SigningKeys;
+import dev.countersign.tokens.sign.TokenSigner;
+import dev.countersign.tokens.verify.Checklist;
+import dev.countersign.tokens.verify.VerifiedIdentity;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+
+/** Signs internal tokens, once for each incoming token and audience rather than once for each request. */
+public final class Countersigner {
+    private static final int ENTRY_OVERHEAD_BYTES = 250;
+
+    private final SigningKeys keys;
+    private final InternalSettings settings;
+    private final int maxTokenSize;
+    private final Clock clock;
+    private final Cache<Purpose, InternalToken> minted;
+
+    /** Not the subject: two tokens of one person may differ in roles, session and expiry. */
+    private record Purpose(Digest incomingToken, String audience) {}
+
+    public Countersigner(SigningKeys keys, InternalSettings settings, Limits limits, Clock clock) {
+        this.keys = keys;
+        this.settings = settings;
+        this.maxTokenSize = limits.tokenSize();
+        this.clock = clock;
+        this.minted = Caffeine.newBuilder()
+                .maximumWeight(limits.cacheSize())
+                .weigher((Purpose purpose, InternalToken token) ->
+                        ENTRY_OVERHEAD_BYTES + token.authorization().length())
+                .executor(Runnable::run)
+                .recordStats()
+                .build();
+    }
+
+    public InternalToken countersign(VerifiedIdentity caller, String audience) {
+        Purpose purpose = new Purpose(caller.tokenDigest(), audience);
+        long now = clock.millis();
+        InternalToken token = minted.getIfPresent(purpose);
+        if (token == null || !token.isReusable(keys.current(), now)) {
+            token = signWithinLimit(InternalClaims.of(caller, audience, settings, now / 1000));
+            minted.put(purpose, token);
+        }
+        return token;
+    }
+
+    /** A token in which the gateway is the caller. */
+    public InternalToken forItself(String job, String audience) {
+        return sign(InternalClaims.ofGateway(job, audience, settings, clock.millis() / 1000));
+    }
+
+    /** A token in which a service is the caller. */
+    public InternalToken forService(String service, String audience) {
+        return sign(InternalClaims.ofService(service, audience, settings, clock.millis() / 1000));
+    }
+
+    /** The next hop's token. The subject is an internal token that was verified with all its claims copied. */
+    public InternalToken exchange(VerifiedIdentity subject, String actor, String audience, List<String> scopes) {
+        return signWithinLimit(
+                InternalClaims.ofExchange(subject, actor, audience, scopes, settings, clock.millis() / 1000));
+    }
+
+    private InternalToken signWithinLimit(Map<String, Object> claims) {
+        InternalToken token = sign(claims);
+        InternalClaims.checkSize(token.text().length(), maxTokenSize, Checklist.NONE);
+        return token;
+    }
+
+    private InternalToken sign(Map<String, Object> claims) {
+        SigningKey key = keys.current();
+        String token = TokenSigner.sign(key, settings.type(), claims);
+        return new InternalToken(
+                token, key, (Long) requireNonNull(claims.get("iat")), (Long) requireNonNull(claims.get("exp")));
+    }
+
+    public CacheStats cacheStats() {
+        return minted.stats();
+    }
+}

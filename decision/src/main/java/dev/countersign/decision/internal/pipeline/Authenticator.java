@@ -1,0 +1,27 @@
+package dev.countersign.decision.internal.pipeline;
+
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.tokens.problem.Challenge;
+import dev.countersign.tokens.verify.Checklist;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/** Finds one kind of credential in a request, and verifies it. */
+public interface Authenticator {
+    /**
+     * Returns null if the request has no credential of this kind, so that the next authenticator is asked. An empty
+     * result lets the request go on without a caller. A refusal may be thrown or signalled.
+     */
+    @Nullable
+    Mono<Authentication> authenticate(Request request, Checklist checks);
+
+    /** Adds what a refusal should tell the client about this kind of credential. */
+    default Challenge challenge(Request request, Challenge sofar) {
+        return sofar;
+    }
+
+    /** Where a browser can get a credential, after a request that this authenticator took has ended in a 401. */
+    default Mono<Redirect> offerLogin(Request request) {
+        return Mono.empty();
+    }
+}

@@ -1,0 +1,30 @@
+package dev.countersign.decision.internal.pipeline;
+
+import dev.countersign.decision.internal.request.Client;
+import dev.countersign.tokens.verify.VerifiedIdentity;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/**
+ * What the mechanisms have compiled for one route.
+ *
+ * @param authenticators the last of them takes every request that the others leave
+ * @param variables those of the route's path and host that its authorizers read
+ * @param credentialHeaders the headers besides {@code Authorization} in which a credential may come
+ * @param showsPages whether a browser is shown a refusal as a page
+ */
+public record Pipeline(
+        List<Authenticator> authenticators,
+        List<Authorizer> authorizers,
+        Limiter limiter,
+        Removals removals,
+        Set<String> variables,
+        List<String> credentialHeaders,
+        boolean showsPages) {
+    /** Counts a request, and completes if it may go on. */
+    public interface Limiter {
+        Mono<Void> count(@Nullable VerifiedIdentity caller, Client client);
+    }
+}

@@ -1,0 +1,93 @@
+package dev.countersign.decision.internal.route;
+
+import dev.countersign.decision.internal.issuer.IssuerSettings;
+import dev.countersign.decision.internal.settings.Section;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What every mechanism needs to know of who may use a route. Each reads its own further keys.
+ *
+ * @param issuers any one of these; none means all
+ * @param scopes all of these
+ * @param resource what its tokens must be for, in place of their issuer's audiences
+ * @param passesAuthorization whether the service gets the client's own {@code Authorization}, unless it holds a token
+ */
+public record AccessRule(
+        Access access,
+        List<String> issuers,
+        List<String> scopes,
+        @Nullable Resource resource,
+        boolean passesAuthorization) {
+    /** A valid token of any issuer. */
+    public static final AccessRule DEFAULT = new AccessRule(Access.AUTHENTICATED, List.of(), List.of(), null, false);
+
+    /** Whether a token is needed, checked if there is one, or ignored. The strictest comes first. */
+    public enum Access {
+        AUTHENTICATED,
+        OPTIONAL,
+        PUBLIC
+    }
+
+    public static AccessRule read(Section route, List<IssuerSettings> configured) {
+        Access access = route.value("access").choice(Access.AUTHENTICATED);
+        needing(Access.AUTHENTICATED, route, "scopes");
+        needing(Access.OPTIONAL, route, "issuers");
+        needing(Access.OPTIONAL, route, "resource");
+        boolean passesAuthorization = route.value("pass-authorization").flag();
+        if (passesAuthorization && access != Access.PUBLIC) {
+            throw route.at("pass-authorization")
+                    .wrong("it needs access: public, since elsewhere Authorization carries the internal token");
+        }
+        List<String> names = configured.stream().map(IssuerSettings::name).toList();
+        List<String> issuers = route.at("issuers").list();
+        for (String issuer : issuers) {
+            if (!names.contains(issuer)) {
+                throw route.at("issuers").wrong("there is no issuer named " + issuer + "; choose from " + names);
+            }
+        }
+        if (access != Access.PUBLIC) {
+            checkIntrospection(route.at("issuers"), issuers, configured);
+        }
+        return new AccessRule(
+                access,
+                issuers,
+                route.value("scopes").words(),
+                Resource.read(route.at("resource")),
+                passesAuthorization);
+    }
+
+    /** A key of the route that means something only with this access or a stricter one. With any other it is refused. */
+    public static Section needing(Access least, Section route, String key) {
+        if (route.at(key).isSet()
+                && route.value("access").choice(Access.AUTHENTICATED).compareTo(least) > 0) {
+            throw route.at(key)
+                    .wrong("it protects nothing, since access: "
+                            + route.at("access").text() + " lets anyone in; remove one of the two");
+        }
+        return route.at(key);
+    }
+
+    /** An opaque token does not say whose it is, and an issuer that is shown another's token could use it. */
+    private static void checkIntrospection(Section section, List<String> named, List<IssuerSettings> configured) {
+        List<String> asked = configured.stream()
+                .filter(issuer -> issuer.introspection() != null)
+                .map(IssuerSettings::name)
+                .filter(name -> named.isEmpty() || named.contains(name))
+                .toList();
+        if (asked.size() > 1) {
+            throw section.wrong("an opaque token is shown to one issuer only, and " + asked
+                    + " all have introspection; list this route's issuers, with at most one of them");
+        }
+    }
+
+    /** Those that it names, in its order; else all. */
+    public List<IssuerSettings> issuersAmong(List<IssuerSettings> configured) {
+        return issuers.isEmpty()
+                ? configured
+                : issuers.stream()
+                        .flatMap(name -> configured.stream()
+                                .filter(issuer -> issuer.name().equals(name)))
+                        .toList();
+    }
+}

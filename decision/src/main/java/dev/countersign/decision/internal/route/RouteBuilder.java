@@ -1,0 +1,59 @@
+package dev.countersign.decision.internal.route;
+
+import dev.countersign.decision.internal.pipeline.Authenticator;
+import dev.countersign.decision.internal.pipeline.Authorizer;
+import dev.countersign.decision.internal.pipeline.Pipeline;
+import dev.countersign.decision.internal.pipeline.Removals;
+import dev.countersign.decision.internal.settings.Section;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+/** One route while it is compiled. Each mechanism reads its own keys from the section, and adds its parts. */
+public final class RouteBuilder {
+    private final RouteSettings route;
+    private final Section section;
+
+    // The components of Pipeline, which describes them.
+    public final List<Authenticator> authenticators = new ArrayList<>();
+    public final List<Authorizer> authorizers = new ArrayList<>();
+    public final Set<String> variables = new HashSet<>();
+    public final List<String> credentialHeaders = new ArrayList<>();
+    public Pipeline.Limiter limiter = (caller, client) -> Mono.empty();
+    public boolean showsPages;
+
+    /** The query parameter that may hold a token, which the service must not get. */
+    public @Nullable String tokenParameter;
+
+    public RouteBuilder(RouteSettings route, Section section) {
+        this.route = route;
+        this.section = section;
+    }
+
+    public RouteSettings route() {
+        return route;
+    }
+
+    public Section section() {
+        return section;
+    }
+
+    /** A public route looks at no credential, whatever the mechanisms have added. */
+    public Pipeline build(Removals ofAllRoutes) {
+        AccessRule rule = route.rule();
+        List<Authenticator> asked =
+                new ArrayList<>(rule.access() == AccessRule.Access.PUBLIC ? List.of() : authenticators);
+        asked.add(new NoCredential(rule));
+        return new Pipeline(
+                List.copyOf(asked),
+                List.copyOf(authorizers),
+                limiter,
+                ofAllRoutes.on(tokenParameter, rule.passesAuthorization()),
+                Set.copyOf(variables),
+                List.copyOf(credentialHeaders),
+                showsPages);
+    }
+}

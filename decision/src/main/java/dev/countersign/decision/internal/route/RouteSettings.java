@@ -1,0 +1,48 @@
+package dev.countersign.decision.internal.route;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.countersign.decision.internal.issuer.IssuerSettings;
+import dev.countersign.decision.internal.settings.Section;
+import java.util.List;
+import org.springframework.cloud.gateway.filter.FilterDefinition;
+
+/**
+ * One route.
+ *
+ * @param key where it stands in the configuration
+ */
+public record RouteSettings(
+        String name,
+        String key,
+        RouteCriteria criteria,
+        AccessRule rule,
+
+        String audience,
+        List<FilterDefinition> filters,
+        UpstreamSettings upstream) {
+
+    public static final String KEYS =
+            "path methods order uri audience access issuers scopes resource filters predicates"
+                    + " health-path timeout protocol affinity allow-in-path pass-authorization";
+
+    /** Reads one entry of {@code countersign.routes}. */
+    public static RouteSettings read(String name, Section route, List<IssuerSettings> issuers, boolean needsUpstream) {
+        if (!name.matches("[\\w-]+")) {
+            throw route.wrong("a route's name may hold only letters, digits, dashes and underscores");
+        }
+        return new RouteSettings(
+                name,
+                route.key(),
+                RouteCriteria.read(route),
+                AccessRule.read(route, issuers),
+                requireNonNullElse(route.at("audience").text(), name),
+                Definitions.filters(route.at("filters")),
+                UpstreamSettings.read(route, needsUpstream));
+    }
+
+    /** A route of which we know the rule alone, because something else matches and forwards it. */
+    public static RouteSettings ruleOnly(String name, String key, AccessRule rule, String audience) {
+        return new RouteSettings(name, key, RouteCriteria.NONE, rule, audience, List.of(), UpstreamSettings.NONE);
+    }
+}

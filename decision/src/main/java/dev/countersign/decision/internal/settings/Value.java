@@ -1,0 +1,126 @@
+package dev.countersign.decision.internal.settings;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.countersign.tokens.Durations;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.springframework.boot.convert.DurationStyle;
+import org.springframework.util.StringUtils;
+import org.springframework.util.unit.DataSize;
+
+/** Reads one key's text as a flag, a count, a duration or a size, or says what the key takes. */
+public record Value(Section section) {
+    public boolean flag() {
+        String text = requireNonNullElse(section.text(), "false").toLowerCase(Locale.ROOT);
+        if (!text.matches("true|false")) {
+            throw section.wrong("it must be true or false");
+        }
+        return text.equals("true");
+    }
+
+    /** One of an enum's constants, written in lower case with dashes. */
+    public <E extends Enum<E>> E choice(E fallback) {
+        return section.isSet() ? constant(fallback.getDeclaringClass(), section.required()) : fallback;
+    }
+
+    /** Any number of them. */
+    public <E extends Enum<E>> Set<E> choices(Class<E> type) {
+        return section.unlessEmpty().list().stream()
+                .map(written -> constant(type, written))
+                .collect(Collectors.toUnmodifiableSet());
+    }
+
+    private <E extends Enum<E>> E constant(Class<E> type, String written) {
+        List<String> names = new ArrayList<>();
+        for (E constant : type.getEnumConstants()) {
+            String name = constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+            if (name.equalsIgnoreCase(written)) {
+                return constant;
+            }
+            names.add(name);
+        }
+        String last = names.remove(names.size() - 1);
+        throw section.wrong("it must be " + String.join(", ", names) + " or " + last);
+    }
+
+    public int integer() {
+        String text = requireNonNullElse(section.text(), "0");
+        if (!text.matches("-?\\d{1,9}")) {
+            throw section.wrong("it must be a whole number");
+        }
+        return Integer.parseInt(text);
+    }
+
+    public int count(int fallback) {
+        return section.isSet() ? count() : fallback;
+    }
+
+    public int count() {
+        if (!section.required().matches("[1-9]\\d{0,8}")) {
+            throw section.wrong("it must be a whole number from 1 to 999999999");
+        }
+        return Integer.parseInt(section.required());
+    }
+
+    public Duration duration(Duration fallback, Duration least) {
+        String text = section.text();
+        if (text == null) {
+            return fallback;
+        }
+        try {
+            Duration duration = DurationStyle.detectAndParse(text.replace(" ", ""));
+            if (!text.matches("0*[1-9]\\d*") && duration.compareTo(least) >= 0 && duration.toDays() <= 3650) {
+                return duration;
+            }
+        } catch (IllegalArgumentException unreadable) {
+            throw notADuration(least);
+        }
+        throw notADuration(least);
+    }
+
+    private SettingsException notADuration(Duration least) {
+        return section.wrong("it must be a duration with its unit, such as 30s, 5m or 24h, from "
+                + Durations.inWords(least) + " to 10 years");
+    }
+
+    int bytes(int fallback) {
+        return (int) bytes(fallback, 1 << 30);
+    }
+
+    long bytes(long fallback, long most) {
+        String text = section.text();
+        if (text == null) {
+            return fallback;
+        }
+        try {
+            long bytes = DataSize.parse(text.toUpperCase(Locale.ROOT)).toBytes();
+            if (bytes >= 1024 && bytes <= most) {
+                return bytes;
+            }
+        } catch (IllegalArgumentException unreadable) {
+            throw section.wrong("it must be a size such as 16KB or 1MB");
+        }
+        throw section.wrong("it must be from 1KB to " + (most >> 30) + "GB");
+    }
+
+    /** A list whose entries may also be parted by spaces, as OAuth writes scopes. */
+    public List<String> words() {
+        return section.list().stream()
+                .flatMap(entry -> Arrays.stream(StringUtils.tokenizeToStringArray(entry, " ")))
+                .toList();
+    }
+
+    /** The name of a header, a cookie or a parameter. */
+    public String checkedName(String name) {
+        if (!name.matches("[\\w.-]+")) {
+            throw section.wrong("a name may hold only letters, digits, dots, dashes and underscores");
+        }
+        return name;
+    }
+}

@@ -1,0 +1,32 @@
+package dev.countersign.decision.internal.setup;
+
+import dev.countersign.decision.internal.pipeline.Authorizer;
+import dev.countersign.decision.internal.pipeline.Components;
+import dev.countersign.decision.internal.pipeline.OwnEndpoint;
+import dev.countersign.decision.internal.pipeline.Removals;
+import dev.countersign.decision.internal.route.RouteBuilder;
+import dev.countersign.decision.internal.route.RouteSettings;
+import dev.countersign.decision.internal.settings.Section;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** All that the mechanisms of one snapshot have installed. It does not change once the snapshot is in force. */
+public final class Registry {
+    public final Components components = new Components();
+
+    /** Each is called with every route, and adds what that route's keys ask for. */
+    public final List<Consumer<RouteBuilder>> routeSteps = new ArrayList<>();
+
+    /** Authorizers for every route, ahead of the route's own. After a reload, the new ones apply to open streams too. */
+    public final List<Authorizer> authorizers = new ArrayList<>();
+
+    public final List<OwnEndpoint> endpoints = new ArrayList<>();
+    public final Removals.Builder removals = new Removals.Builder();
+
+    public RouteBuilder compile(RouteSettings route, Section section) {
+        RouteBuilder builder = new RouteBuilder(route, section);
+        routeSteps.forEach(step -> step.accept(builder));
+        return builder;
+    }
+}

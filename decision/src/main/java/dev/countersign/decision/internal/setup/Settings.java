@@ -1,0 +1,145 @@
+package dev.countersign.decision.internal.setup;
+
+import dev.countersign.decision.internal.issuer.IssuerSettings;
+import dev.countersign.decision.internal.mint.InternalSettings;
+import dev.countersign.decision.internal.request.CorsSettings;
+import dev.countersign.decision.internal.request.TrustedProxies;
+import dev.countersign.decision.internal.route.AccessRule;
+import dev.countersign.decision.internal.route.RouteSettings;
+import dev.countersign.decision.internal.settings.Limits;
+import dev.countersign.decision.internal.settings.PublicUrls;
+import dev.countersign.decision.internal.settings.Section;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.ClassUtils;
+
+/**
+ * The configuration that all mechanisms share. It leaves out the signing keys, which {@code explain} must work without.
+ *
+ * @param publicUrl the scheme and host by which clients reach the gateway, if they are known
+ * @param apis the OpenAPI documents that {@code /docs} shows, by name
+ * @param hasServices whether any service may ask for tokens
+ */
+public record Settings(
+        InternalSettings internal,
+        List<IssuerSettings> issuers,
+
+        List<RouteSettings> routes,
+        CorsSettings cors,
+        TrustedProxies trustedProxies,
+        Limits limits,
+        @Nullable String publicUrl,
+        @Nullable URI redis,
+        Map<String, String> apis,
+        @Nullable InetSocketAddress checkPort,
+        boolean reload,
+        boolean accessLog,
+        boolean explainPage,
+        boolean hasServices) {
+
+    private static final String KEYS =
+            "secrets secret-file internal issuers routes cors trusted-proxies trusted-headers access-log"
+                    + " explain-page limits public-url redis docs check reload";
+
+    /** Refuses a key that neither it nor one of the mechanisms knows. */
+    public static Settings read(Section root, List<RouteSettings> springCloudRoutes, List<Mechanism> mechanisms) {
+        root.withKeys(Mechanism.keysAt("", KEYS, mechanisms));
+        InetSocketAddress checkPort = CheckPortSettings.read(root.at("check"));
+        InternalSettings internal = InternalSettings.read(root.at("internal"));
+        Limits limits = Limits.read(root.at("limits"));
+        List<IssuerSettings> issuers =
+                IssuerSettings.readAll(root, Mechanism.keysAt("issuers.*.", IssuerSettings.KEYS, mechanisms), internal);
+        List<String> routeKeys = Mechanism.keysAt("routes.*.", RouteSettings.KEYS, mechanisms);
+        List<RouteSettings> routes = new ArrayList<>();
+        root.at("routes")
+                .named()
+                .forEach((name, route) ->
+                        routes.add(RouteSettings.read(name, route.withKeys(routeKeys), issuers, checkPort == null)));
+        routes.addAll(springCloudRoutes);
+        checkAudiences(root.at("issuers"), issuers, routes);
+        if (routes.stream().map(RouteSettings::name).distinct().count() < routes.size()) {
+            throw root.at("routes").wrong("two routes have one name; rename one");
+        }
+        for (RouteSettings route : routes) {
+            if (issuers.isEmpty() && route.rule().access() != AccessRule.Access.PUBLIC) {
+                throw root.at("issuers").wrong("there is none, so no one could use " + route.key() + "; add an issuer");
+            }
+        }
+        return new Settings(
+                internal,
+                issuers,
+                List.copyOf(routes),
+                CorsSettings.read(root.at("cors")),
+                TrustedProxies.read(root),
+                limits,
+                PublicUrls.origin(root.at("public-url")),
+                redis(root),
+                apis(root.at("docs").withKeys("apis").at("apis")),
+                checkPort,
+                root.value("reload").flag(),
+                root.value("access-log").flag(),
+                !root.at("explain-page").isSet() || root.value("explain-page").flag(),
+                !root.at("services").named().isEmpty());
+    }
+
+    /** An issuer with no audience of its own must be of use for logins, or to some route with a resource. */
+    private static void checkAudiences(Section all, List<IssuerSettings> issuers, List<RouteSettings> routes) {
+        for (IssuerSettings issuer : issuers) {
+            if (issuer.onlyForResources()
+                    && !issuer.hasLogin()
+                    && routes.stream()
+                            .map(RouteSettings::rule)
+                            .noneMatch(rule -> rule.resource() != null
+                                    && rule.issuersAmong(issuers).contains(issuer))) {
+                throw all.at(issuer.name())
+                        .at("audiences")
+                        .wrong("it is missing, so tokens meant for any other service would pass; add"
+                                + " your API's audience or, if the tokens have no aud, claims under require");
+            }
+        }
+    }
+
+    public boolean hasLogin() {
+        return issuers.stream().anyMatch(IssuerSettings::hasLogin);
+    }
+
+    private static @Nullable URI redis(Section root) {
+        Section section = root.at("redis").withKeys("uri").at("uri").unlessEmpty();
+        String text = section.text();
+        if (text != null && !ClassUtils.isPresent("io.lettuce.core.RedisClient", Settings.class.getClassLoader())) {
+            throw section.wrong("it needs Lettuce; add the dependency io.lettuce:lettuce-core");
+        }
+        try {
+            if (text == null || text.matches("rediss?(-sentinel)?://.+")) {
+                return text == null ? null : new URI(text);
+            }
+        } catch (URISyntaxException malformed) {
+            throw section.wrong("it is not a valid URL; percent-encode special characters in its password");
+        }
+        throw section.wrong(
+                "it must look like redis://host:6379, or rediss://:password@host:6379 for TLS, or redis-sentinel://host:26379#primary");
+    }
+
+    private static Map<String, String> apis(Section section) {
+        Map<String, String> apis = new LinkedHashMap<>();
+        section.named().forEach((name, path) -> {
+            if (!path.required().matches("/[^/\\\\].*")) {
+                throw path.wrong("it must be a path on this gateway, such as /openapi/orders");
+            }
+            apis.put(name, path.required());
+        });
+        return apis;
+    }
+
+    /** The URL of Redis may hold a password. */
+    @Override
+    public String toString() {
+        return "settings of " + issuers.size() + " issuer(s) and " + routes.size() + " route(s)";
+    }
+}

@@ -1,0 +1,34 @@
+package dev.countersign.decision.internal.state;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.github.bucket4j.Bucket;
+import io.github.bucket4j.ConsumptionProbe;
+import java.time.Duration;
+
+/** Token buckets in this gateway's memory. Past the bound, the callers seen least are forgotten. */
+final class LocalBuckets {
+    private static final int MAX_BUCKETS = 50_000;
+
+    /** With the limit, so that a changed one holds at once. */
+    private record Key(String name, RateLimit limit) {}
+
+    private final Cache<Key, Bucket> buckets = Caffeine.newBuilder()
+            .maximumSize(MAX_BUCKETS)
+            .executor(Runnable::run)
+            .build();
+
+    /** Zero if a token was taken, else the time until there is one. */
+    Duration take(String name, RateLimit limit) {
+        ConsumptionProbe probe = buckets.get(
+                        new Key(name, limit),
+                        absent -> Bucket.builder()
+                                .addLimit(bandwidth -> bandwidth
+                                        .capacity(limit.requests())
+                                        .refillGreedy(limit.requests(), limit.per()))
+                                .withNanosecondPrecision()
+                                .build())
+                .tryConsumeAndReturnRemaining(1);
+        return probe.isConsumed() ? Duration.ZERO : Duration.ofNanos(Math.max(1, probe.getNanosToWaitForRefill()));
+    }
+}

@@ -1,5 +1,0 @@
-/** Makes the internal token: short-lived, for one audience, and only ever for a verified identity or service. */
-@NullMarked
-package dev.countersign.decision.mint;
-
-import org.jspecify.annotations.NullMarked;
