@@ -4,7 +4,7 @@
 FROM maven:3.9.16-eclipse-temurin-17-noble AS build
 WORKDIR /source
 COPY . .
-RUN mvn -B -q -Dquick -DskipTests -pl gateway,auth-service,book-service -am package
+RUN mvn -B -q -DskipTests -pl gateway,auth-service,book-service -am package
 # COPY keeps the modes of the checkout, which depend on its umask and its system.
 RUN chmod 755 deploy/docker/healthcheck config/create-secrets.sh && chmod 644 config/*.yml config/*.options
 

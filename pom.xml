@@ -257,7 +257,7 @@
       </properties>
     </profile>
 
-    <!-- Format, lint and nullness. They run only with -Pchecks, as in .ci/run, so -Dquick is accepted but not needed. -->
+    <!-- Format, lint and nullness. They run only with -Pchecks, as in .ci/run. -->
     <profile>
       <id>checks</id>
       <properties>

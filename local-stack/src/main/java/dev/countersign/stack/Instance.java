@@ -74,7 +74,7 @@ public final class Instance extends Child {
     @Override
     ProcessBuilder command(String mark) {
         if (!Files.isRegularFile(program.jar())) {
-            throw new StackFailure(program.jar() + " is missing. Build it with ./mvnw -Dquick -DskipTests package.");
+            throw new StackFailure(program.jar() + " is missing. Build it with ./mvnw -DskipTests package.");
         }
         List<String> command = new ArrayList<>();
         command.add(JAVA);

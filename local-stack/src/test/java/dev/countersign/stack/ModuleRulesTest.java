@@ -1,4 +1,5 @@
 package dev.countersign.stack;
+import com.tngtech.archunit.core.domain.JavaModifier;
 
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
@@ -25,11 +26,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What each module may know, checked on its compiled classes. A rule that finds no class to check fails. */
 class ModuleRulesTest {
-    static final List<String> MODULES = List.of(
-            "tokens",
-            "decision",
-            "gateway",
-            "trust-starter",
+    static final List<String> MODULES = List.of("tokens", "decision", "gateway", "gateway-starter", "trust-starter",
             "service-starter",
             "auth-service",
             "book-service",
@@ -44,7 +41,8 @@ class ModuleRulesTest {
         "tokens,          tokens",
         "decision,        decision tokens",
         "gateway,         gateway decision tokens",
-        "trust-starter,   trust-starter tokens",
+        "gateway-starter, gateway-starter decision tokens",
+"trust-starter,   trust-starter tokens",
         "service-starter, service-starter trust-starter tokens",
         "auth-service,    auth-service service-starter trust-starter tokens",
         "book-service,    book-service service-starter trust-starter tokens",
@@ -65,7 +63,7 @@ class ModuleRulesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"tokens", "decision", "gateway", "trust-starter"})
+    @ValueSource(strings = {"tokens", "decision", "gateway", "gateway-starter", "trust-starter"})
     void hasNoDatabase(String module) {
         forbid(module, "java.sql..", "javax.sql..", "io.r2dbc..", "org.springframework.r2dbc..", "org.flywaydb..");
     }
@@ -87,6 +85,41 @@ class ModuleRulesTest {
                 "org.springframework.web.reactive..",
                 "org.springframework.boot.web..",
                 "org.springframework.boot.reactor..");
+    }
+
+    /** So no stage can ask which kind of credential or rule it has, and a new mechanism changes none of them. */
+    @Test
+    void theStagesKnowNoMechanism() {
+        noClasses()
+                .that().haveNameMatching(".*\\.decision\\.(Decider|Decision|Configuration|internal\\.(pipeline|route|setup)\\.).*")
+                .should()
+                .dependOnClassesThat(resideInAnyPackage("..decision.internal.(bearer|dpop|login|revoke|rule|limit|resource|exchange)"))
+                .check(CLASSES.get("decision"));
+    }
+
+    /** Otherwise a call could miss the proxy or the tracing. */
+    @Test
+    void everyClientTowardsIssuersComesFromOnePlace() {
+        noClasses()
+                .that()
+                .doNotHaveSimpleName("IssuerHttp")
+                .should()
+                .callMethodWhere(DescribedPredicate.describe("makes an HTTP client", call ->
+                        call.getTargetOwner().getName().equals("reactor.netty.http.client.HttpClient") && call.getName().matches("create|newConnection")))
+                .check(CLASSES.get("decision"));
+    }
+
+    /** Applications write against the starter's public classes, and the internal ones may change in any release. */
+    @Test
+    void theGatewayStarterShowsNoInternalType() {
+        List<JavaClass> shown = CLASSES.get("gateway-starter").stream()
+                .filter(type -> type.getModifiers().contains(JavaModifier.PUBLIC))
+                .flatMap(type -> type.getMembers().stream())
+                .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+                .flatMap(member -> member.getAllInvolvedRawTypes().stream())
+                .toList();
+
+        assertThat(shown).isNotEmpty().noneMatch(type -> type.getName().contains(".internal."));
     }
 
     /** Its presence changes the cache that Spring Boot picks for the application, so the starter does not bring it. */
@@ -123,18 +156,9 @@ class ModuleRulesTest {
     }
 
     @ParameterizedTest
-    @ValueSource(
-            strings = {
-                "tokens",
-                "decision",
-                "gateway",
-                "trust-starter",
-                "service-starter",
-                "auth-service",
-                "book-service"
-            })
-    void featuresDoNotDependOnEachOtherInACircle(String module) {
-        slices().matching("dev.countersign.*.(*)..")
+@FieldSource("MODULES")
+void featuresDoNotDependOnEachOtherInACircle(String module) {
+        slices().matching(module.equals("decision") ? "dev.countersign.decision.internal.(*).." : "dev.countersign.*.(*)..")
                 .should()
                 .beFreeOfCycles()
                 .allowEmptyShould(true)

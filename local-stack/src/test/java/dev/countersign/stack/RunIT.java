@@ -1,4 +1,5 @@
 package dev.countersign.stack;
+import java.util.stream.Collectors;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -119,10 +120,18 @@ class RunIT extends StartedWithRun {
     @Order(2)
     void theCurlLinesOfTheReadmeAndOfTheWelcomeWork() {
         assumeTrue(Shell.isInstalled("curl"), "curl is not installed");
-        String readme = Manual.commands("README.md", "curl").replace("http://localhost:8080", address);
+        int port = URI.create(address).getPort();
+        String readme = Stream.of("curl", "8083", "8081")
+                .map(words -> Manual.commands("README.md", words))
+                .collect(Collectors.joining())
+                .replace("http://localhost:8080", address)
+                .replace("localhost:8081", "localhost:" + (port + 1))
+                .replace("localhost:8083", "localhost:" + (port + 3));
         String welcome = run.output().replaceAll("(?s).*list your books:(.*)API reference.*", "$1");
 
-        assertThat(Shell.script(folder, Map.of(), readme)).containsPattern("\"items\":\\[\\{.*\"title\"");
+        assertThat(Shell.script(folder, Map.of(), readme)).containsPattern("\"items\":\\[\\{.*\"title\"")
+                .contains("\"code\":\"issuer_unknown\"")
+                .containsPattern("(?s)\"internalClaims\".*\"aud\"\\s*:\\s*\"book-service\"");
         assertThat(Shell.script(folder, Map.of(), welcome.replace("ada@", "grace@")))
                 .contains("\"items\":[]");
     }
