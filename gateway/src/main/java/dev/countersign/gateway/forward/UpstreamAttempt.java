@@ -89,7 +89,7 @@ final class UpstreamAttempt implements UpstreamCall, Connection {
     @Override
     public void begin(UpstreamChannel channel) {
         if (over) {
-            channel.release(/* inStep= */ true);
+            channel.release(/* keepAlive= */ true);
             return;
         }
         upstream = channel;
@@ -195,7 +195,7 @@ final class UpstreamAttempt implements UpstreamCall, Connection {
         if (cause instanceof NotProcessedException && head == null) {
             request.turnedAway();
         }
-        releaseChannel(/* inStep= */ false);
+        releaseChannel(/* keepAlive= */ false);
         if (head != null) {
             body.fail(cause);
             announce();
@@ -233,7 +233,7 @@ final class UpstreamAttempt implements UpstreamCall, Connection {
 
     private void giveUp() {
         awaitingHead = null;
-        releaseChannel(/* inStep= */ false);
+        releaseChannel(/* keepAlive= */ false);
         body.cancel();
     }
 

@@ -144,6 +144,6 @@ public final class UpstreamChannel extends ChannelInboundHandlerAdapter {
         if (failed != null) {
             failed.fail(cause);
         }
-        release(/* inStep= */ false);
+        release(/* keepAlive= */ false);
     }
 }
