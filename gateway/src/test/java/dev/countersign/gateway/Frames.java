@@ -15,7 +15,7 @@ import java.nio.ByteBuffer;
 import java.util.stream.IntStream;
 
 /** One side of an HTTP/2 connection, frame by frame, for a peer that libraries cannot be made to imitate. */
-final class Frames {
+public final class Frames {
     static final String PREFACE = "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n";
 
     private final Socket socket;
@@ -23,19 +23,19 @@ final class Frames {
     private final DefaultHttp2HeadersEncoder encoder = new DefaultHttp2HeadersEncoder();
 
     @SuppressWarnings("ArrayRecordComponent") // frames are never compared
-    record Frame(int type, int flags, int stream, byte[] payload) {
+    public record Frame(int type, int flags, int stream, byte[] payload) {
         boolean endsItsStream() {
             return (type == Http2FrameTypes.DATA || type == Http2FrameTypes.HEADERS)
                     && (flags & Http2Flags.END_STREAM) != 0;
         }
     }
 
-    Frames(Socket socket) throws IOException {
+    public Frames(Socket socket) throws IOException {
         this.socket = socket;
         this.in = new DataInputStream(socket.getInputStream());
     }
 
-    Frame read() throws IOException {
+    public Frame read() throws IOException {
         int lengthAndType = in.readInt();
         return new Frame(lengthAndType & 0xff, in.readUnsignedByte(), in.readInt(), in.readNBytes(lengthAndType >>> 8));
     }
@@ -51,13 +51,13 @@ final class Frames {
     }
 
     /** For the frames whose payload is numbers: RST_STREAM, GOAWAY and WINDOW_UPDATE. */
-    void numbers(int type, int stream, int... numbers) throws IOException {
+    public void numbers(int type, int stream, int... numbers) throws IOException {
         ByteBuffer payload = ByteBuffer.allocate(4 * numbers.length);
         IntStream.of(numbers).forEach(payload::putInt);
         write(type, 0, stream, payload.array());
     }
 
-    void setting(char key, int value) throws IOException {
+    public void setting(char key, int value) throws IOException {
         write(
                 Http2FrameTypes.SETTINGS,
                 0,
@@ -65,7 +65,7 @@ final class Frames {
                 ByteBuffer.allocate(6).putChar(key).putInt(value).array());
     }
 
-    void headers(int stream, boolean last, Http2Headers headers) throws IOException {
+    public void headers(int stream, boolean last, Http2Headers headers) throws IOException {
         ByteBuf block = Unpooled.buffer();
         try {
             encoder.encodeHeaders(stream, headers, block);

@@ -16,7 +16,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 
 /** A service on loopback that reads a request's head, and then does with the socket what the test says. */
-final class RawService implements AutoCloseable {
+public final class RawService implements AutoCloseable {
     private final ServerSocket server;
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private final Map<String, Handler> handlers = new ConcurrentHashMap<>();
@@ -49,7 +49,7 @@ final class RawService implements AutoCloseable {
         }
     }
 
-    static String readUntil(String end, Socket socket) throws IOException {
+    public static String readUntil(String end, Socket socket) throws IOException {
         StringBuilder text = new StringBuilder();
         while (!text.toString().endsWith(end)) {
             int next = socket.getInputStream().read();
@@ -61,7 +61,7 @@ final class RawService implements AutoCloseable {
         return text.toString();
     }
 
-    static void write(String text, Socket socket) throws IOException {
+    public static void write(String text, Socket socket) throws IOException {
         socket.getOutputStream().write(text.getBytes(ISO_8859_1));
     }
 

@@ -127,8 +127,13 @@ final class ConnectionPool {
         return connection.takesNewCalls() && !settings.isTooOld(connection, now);
     }
 
+    private boolean hasRoom(PooledConnection connection) {
+        return connection.calls < connection.capacity() && (connection.calls == 0 || settings.reusesConnections());
+    }
+
     private void hand(PooledConnection connection, UpstreamCall call) {
-        if (++connection.calls >= connection.capacity() || !settings.reusesConnections()) {
+        connection.calls++;
+        if (!hasRoom(connection)) {
             unlist(connection);
         }
         connection.carry(call);
@@ -157,10 +162,10 @@ final class ConnectionPool {
         }
         if (connection.capacity() == 0) {
             stalled.add(connection);
-        } else if (!stalled.isEmpty() && stalled.remove(connection) && connection.calls < connection.capacity()) {
+        } else if (!stalled.isEmpty() && stalled.remove(connection) && hasRoom(connection)) {
             handToFirst(connection);
         }
-        if (connection.calls >= connection.capacity()) {
+        if (!hasRoom(connection)) {
             unlist(connection);
         } else if (!connection.listed) {
             connection.listed = true;
@@ -260,7 +265,7 @@ final class ConnectionPool {
         open++;
         boolean used = connection.capacity() > 0 && handToFirst(connection);
         var unused = connection.channel.closeFuture().addListener(closed -> closed(connection));
-        if (!used || (http2 && settings.reusesConnections())) {
+        if (!used || http2) {
             review(connection);
         }
         serve();
