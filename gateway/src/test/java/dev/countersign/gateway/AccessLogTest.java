@@ -12,6 +12,7 @@ import dev.countersign.testing.Server;
 import dev.countersign.testing.Signer;
 import dev.countersign.testing.WebSocketClient;
 import dev.countersign.testing.Wire;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -174,16 +175,22 @@ class AccessLogTest {
         assertThat(service.last().header("Via")).isEqualTo("2 countersign");
     }
 
+    private static void reload(String yaml) throws IOException {
+        double before = gateway.metric("countersign_config_reloads_total", "result=success");
+        Scratch.replace(file, yaml);
+        eventually(() -> {
+            gateway.pollConfiguration();
+            assertThat(gateway.metric("countersign_config_reloads_total", "result=success"))
+                    .isEqualTo(before + 1);
+        });
+    }
+
     @Test
-    void itFollowsAReload() throws Exception {
-        Scratch.replace(file, YAML.replace("access-log: true", "access-log: false"));
-        eventually(() -> assertThat(gateway.metric("countersign_config_reloads_total", "result=success"))
-                .isOne());
+    void itFollowsAReload() throws IOException {
+        reload(YAML.replace("access-log: true", "access-log: false"));
         request("GET", "/orders", "off").send().assertStatus(200);
 
-        Scratch.replace(file, YAML);
-        eventually(() -> assertThat(gateway.metric("countersign_config_reloads_total", "result=success"))
-                .isEqualTo(2));
+        reload(YAML);
         request("GET", "/orders", "on").send().assertStatus(200);
 
         assertThat(lineOf("on")).contains(" status=200 ");

@@ -2,11 +2,8 @@ package dev.countersign.gateway;
 
 import static dev.countersign.testing.Eventually.eventually;
 
-import ch.qos.logback.classic.LoggerContext;
-import ch.qos.logback.classic.spi.ILoggingEvent;
-import ch.qos.logback.classic.spi.ThrowableProxyUtil;
-import ch.qos.logback.core.AppenderBase;
 import dev.countersign.gateway.check.CheckServer;
+import dev.countersign.gateway.config.Reloader;
 import dev.countersign.testing.Countersigned;
 import dev.countersign.testing.MovableClock;
 import dev.countersign.testing.Request;
@@ -14,6 +11,7 @@ import dev.countersign.testing.Response;
 import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Server;
 import dev.countersign.tokens.Json;
+import java.lang.reflect.Method;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.Arrays;
@@ -21,10 +19,11 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CopyOnWriteArrayList;
-import org.slf4j.LoggerFactory;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.util.ReflectionUtils;
 import tools.jackson.databind.JsonNode;
 
 /** A real gateway in this JVM, on free loopback ports, with a clock that tests can move. */
@@ -33,16 +32,9 @@ final class Gateway implements AutoCloseable {
     static final String SECRET = newSecret();
 
     final MovableClock clock;
-    private final List<String> log = new CopyOnWriteArrayList<>();
+    private final Queue<String> log = new ConcurrentLinkedQueue<>();
+    private final LogRecorder recorder = new LogRecorder(log::add);
     private final ConfigurableApplicationContext context;
-    private final AppenderBase<ILoggingEvent> appender = new AppenderBase<>() {
-        @Override
-        protected void append(ILoggingEvent event) {
-            String trace =
-                    event.getThrowableProxy() == null ? "" : ThrowableProxyUtil.asString(event.getThrowableProxy());
-            log.add(event.getLevel() + " " + event.getFormattedMessage() + trace + "\n");
-        }
-    };
 
     /** Starts on the YAML, whose placeholders are the values given and {@code secret}. Returns once it is ready. */
     Gateway(String yaml, Map<String, ?> values) {
@@ -69,7 +61,7 @@ final class Gateway implements AutoCloseable {
                 "--spring.config.import=file:" + file,
                 "--server.address=127.0.0.1",
                 "--server.port=0",
-                "--logging.threshold.console=error");
+                "--logging.threshold.console=off");
         eventually(() -> management("/actuator/health/readiness").send().assertStatus(200));
     }
 
@@ -138,12 +130,17 @@ final class Gateway implements AutoCloseable {
                 request.header("Authorization"), get(PUBLIC_KEYS).send().json());
     }
 
+    /** Looks at the configuration's files now, as the gateway does once a second. A change takes effect at the second look. */
+    void pollConfiguration() {
+        Method poll = ReflectionUtils.findMethod(Reloader.class, "poll");
+        ReflectionUtils.makeAccessible(poll);
+        ReflectionUtils.invokeMethod(poll, context.getBean(Reloader.class));
+    }
+
     /** The start of another gateway in this JVM resets logging, and so ends the record until this is called. */
     void recordLog() {
-        LoggerContext logging = (LoggerContext) LoggerFactory.getILoggerFactory();
-        appender.setContext(logging);
-        appender.start();
-        logging.getLogger("ROOT").addAppender(appender);
+        recorder.start();
+        LogOnFailure.RECORDER.start();
     }
 
     String log() {
@@ -153,6 +150,6 @@ final class Gateway implements AutoCloseable {
     @Override
     public void close() {
         context.close();
-        appender.stop();
+        recorder.stop();
     }
 }

@@ -103,12 +103,11 @@ class HeldBodiesTest {
         return exchange("GET /trimmed HTTP/1.1\r\nHost: localhost\r\n\r\n");
     }
 
-    /** The log is written by another thread, in order. */
+    /** The mark shows that the log is still being recorded. */
     private void assertNothingReleasedTwice() {
         String mark = UUID.randomUUID().toString();
         LoggerFactory.getLogger(HeldBodiesTest.class).warn(mark);
-        eventually(() -> assertThat(gateway.log()).contains(mark));
-        assertThat(gateway.log().substring(loggedBefore)).doesNotContain("ERROR", "refCnt");
+        assertThat(gateway.log().substring(loggedBefore)).contains(mark).doesNotContain("ERROR", "refCnt");
     }
 
     @Test

@@ -22,6 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -64,7 +65,15 @@ class ReloadTest {
     private void change(String yaml, String result) throws IOException {
         double before = reloads(result);
         Scratch.replace(file, yaml);
-        eventually(() -> assertThat(reloads(result)).as(gateway.log()).isEqualTo(before + 1));
+        pollUntil(() -> assertThat(reloads(result)).isEqualTo(before + 1));
+    }
+
+    /** Saves the two seconds for which a change otherwise waits. */
+    private void pollUntil(ThrowingRunnable assertion) {
+        eventually(() -> {
+            gateway.pollConfiguration();
+            assertion.run();
+        });
     }
 
     @Test
@@ -87,12 +96,13 @@ class ReloadTest {
         try (WebSocketClient socket = new WebSocketClient(gateway.port(), "/orders/live", token)) {
             // With the issuer down: its keys must be kept, since they cannot be fetched again.
             acme.close();
-            change(
+            Scratch.replace(
+                    file,
                     YAML.replace(
                                     "roles-claim: roles",
                                     "roles-claim: groups, revocations: {uri: '${feed}/feed', audience: f}")
-                            + "    stock: {path: /stock, uri: '${service}', roles: NEW, filters: PrefixPath=/v2}\n",
-                    "success");
+                            + "    stock: {path: /stock, uri: '${service}', roles: NEW, filters: PrefixPath=/v2}\n");
+            eventually(() -> assertThat(reloads("success")).isOne());
             going.set(false);
 
             assertThat(statuses.get()).containsExactly(200);
@@ -129,9 +139,9 @@ class ReloadTest {
         try (WebSocketClient first = new WebSocketClient(gateway.port(), "/orders/live", ofAcme);
                 WebSocketClient second = new WebSocketClient(gateway.port(), "/orders/live", ofHmac)) {
             Scratch.replace(secret, "b".repeat(40));
+            pollUntil(() -> assertThat(reloads("success")).isOne());
             assertThat(second.next()).isEqualTo("close 1008 key_unknown");
             gateway.get("/orders").bearer(ofHmac).send().assertRefused(401, "signature_invalid");
-            eventually(() -> assertThat(reloads("success")).isEqualTo(1));
 
             change(
                     YAML.replaceFirst(" +acme: .*\n", "")
@@ -156,7 +166,7 @@ class ReloadTest {
         assertUnchangedAndDegraded("not valid YAML at line");
 
         Files.delete(file);
-        eventually(() -> assertUnchangedAndDegraded("cannot be found"));
+        pollUntil(() -> assertUnchangedAndDegraded("cannot be found"));
 
         change(opened, "success");
         gateway.get("/orders").send().assertStatus(200);
@@ -172,7 +182,7 @@ class ReloadTest {
                 .contains("DEGRADED", reason)
                 .doesNotContain("hunter2");
         assertThat(gateway.metric("countersign_config_current")).isZero();
-        eventually(() -> assertThat(gateway.log()).contains(reason).doesNotContain("hunter2"));
+        assertThat(gateway.log()).contains(reason).doesNotContain("hunter2");
     }
 
     /** A ConfigMap's file is a link into {@code ..data}, itself a link, which is replaced in one step. */
@@ -192,7 +202,7 @@ class ReloadTest {
                 data,
                 StandardCopyOption.ATOMIC_MOVE);
 
-        eventually(() -> assertThat(gateway.log())
+        pollUntil(() -> assertThat(gateway.log())
                 .contains("only at a restart: countersign.check.port, server.netty.idle-timeout\n"));
         gateway.get("/moved").bearer(acme.token()).send().assertStatus(200);
         assertThat(gateway.health("configuration").toString()).contains("DEGRADED", "countersign.check.port");
