@@ -16,6 +16,8 @@
     <picocli.version>4.7.7</picocli.version>
     <start-class>dev.countersign.gateway.GatewayApplication</start-class>
     <swagger-ui.version>5.35.1</swagger-ui.version>
+    <!-- These tests spend most of their time waiting for timeouts, so two JVMs run them side by side. -->
+    <test.forks>2</test.forks>
   </properties>
 
   <dependencies>
@@ -134,6 +136,12 @@
           </execution>
         </executions>
       </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>${test.forks}</forkCount>
+        </configuration>
+      </plugin>
       <!-- /docs needs two of Swagger UI's files. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
@@ -218,4 +226,14 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- The heavy tests start servers of their own, which need the cores. -->
+    <profile>
+      <id>heavy</id>
+      <properties>
+        <test.forks>1</test.forks>
+      </properties>
+    </profile>
+  </profiles>
 </project>

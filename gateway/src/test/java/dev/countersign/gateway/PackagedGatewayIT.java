@@ -21,13 +21,14 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** The jar, as users run it. */
+/** The jar, as users run it. Each case starts a JVM, so the plain run has only the start and the ordinary commands. */
 class PackagedGatewayIT {
     @AutoClose
     static final Issuer acme = new Issuer(Signer.RSA);
@@ -142,6 +143,7 @@ class PackagedGatewayIT {
         assertThat(outputAfterExit(2)).contains("--config");
     }
 
+    @Tag("heavy")
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             '      role: ADMIN'                | countersign.routes.books.role: there is no such key; did you mean roles?
@@ -168,6 +170,7 @@ class PackagedGatewayIT {
         assertThat(outputAfterExit(0)).matches("Countersign \\d+\\.\\d+\\.\\d+\\R");
     }
 
+    @Tag("heavy")
     @Test
     void trainingTakesNoSettingFromTheMachine() throws Exception {
         try (Issuer issuer = new Issuer(Signer.RSA)) {
@@ -203,6 +206,7 @@ class PackagedGatewayIT {
         }
     }
 
+    @Tag("heavy")
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             '      filters: [RequestSize=1KB]' | countersign.routes.books.filters: RequestSize has no short form
@@ -219,6 +223,7 @@ class PackagedGatewayIT {
         assertThat(outputAfterExit(1)).startsWith(message).hasLineCount(1);
     }
 
+    @Tag("heavy")
     @Test
     void theKubernetesExampleIsValid() throws Exception {
         Path example = Path.of(System.getProperty("test.project-root"), "examples/kubernetes/gateway.yml");
@@ -230,6 +235,7 @@ class PackagedGatewayIT {
         assertThat(outputAfterExit(0)).isEqualToIgnoringNewLines("Valid: 1 issuer(s), 1 route(s).");
     }
 
+    @Tag("heavy")
     @Test
     void theJarExportsToTheStandardEndpointAndSendsWhatIsLeftAtShutdown() throws Exception {
         try (Collector collector = new Collector()) {
