@@ -9,13 +9,17 @@ import dev.countersign.testing.Server;
 import dev.countersign.testing.Signer;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Mono;
 
-/** Each caller keeps to one replica, whichever gateway it asks. */
+/**
+ * Each caller keeps to one replica, whichever gateway it asks. The comparisons are repeated until they hold, because a
+ * health check that a busy machine delays takes a replica out of rotation until the next check.
+ */
 class AffinityTest {
     private static final int CALLERS = 40;
 
@@ -65,12 +69,21 @@ class AffinityTest {
                 .header("X-Forwarded-For", address));
     }
 
+    private static List<String> homesOnAll(String path, String... replicas) {
+        AtomicReference<List<String>> found = new AtomicReference<>();
+        eventually(() -> {
+            found.set(homes(one, path, "192.0.2.1"));
+            assertThat(found.get()).contains(replicas).isEqualTo(homes(one, path, "192.0.2.1"));
+        });
+        return found.get();
+    }
+
     @Test
     void gatewaysAgreeWhateverTheTokenTheIpAddressAndTheOrderOfTheUrls() {
         try (Gateway other = new Gateway(YAML, Map.of("acme", acme, "three", c + "," + a + "," + b, "fourth", d))) {
-            assertThat(homes(one, "/three", "192.0.2.1"))
+            eventually(() -> assertThat(homes(one, "/three", "192.0.2.1"))
                     .contains("a", "b", "c")
-                    .isEqualTo(homes(other, "/three", "192.0.2.2"));
+                    .isEqualTo(homes(other, "/three", "192.0.2.2")));
         }
     }
 
@@ -78,14 +91,13 @@ class AffinityTest {
     void anAnonymousCallerIsItsIpAddress() {
         IntFunction<Request> from = n -> one.get("/three").header("X-Forwarded-For", "192.0.2." + n);
 
-        assertThat(homes(from)).contains("a", "b", "c").isEqualTo(homes(from));
+        eventually(() -> assertThat(homes(from)).contains("a", "b", "c").isEqualTo(homes(from)));
     }
 
     @Test
     void aReplicaThatComesOrGoesMovesOnlyItsOwnCallers() {
-        List<String> ofThree = homes(one, "/three", "192.0.2.1");
-        List<String> ofFour = homes(one, "/four", "192.0.2.1");
-        assertThat(ofFour).contains("d");
+        List<String> ofThree = homesOnAll("/three", "a", "b", "c");
+        List<String> ofFour = homesOnAll("/four", "a", "b", "c", "d");
         assertThat(IntStream.range(0, CALLERS))
                 .allSatisfy(n -> assertThat(ofFour.get(n)).isIn("d", ofThree.get(n)));
 

@@ -65,10 +65,16 @@ class CapacityTest {
     void allIsGivenBackWhenThePeersLeave() throws IOException {
         stallers.close();
         raw.hangUp();
+        awaitNothingUsed();
+        gateway.get("/other").send().assertStatus(204);
+        // The next test may count connections and requests exactly.
+        awaitNothingUsed();
+    }
+
+    private static void awaitNothingUsed() {
         eventually(() -> assertThat(
                         Stream.of("buffer-memory", "requests", "connections").map(CapacityTest::used))
                 .containsOnly(0.0));
-        gateway.get("/other").send().assertStatus(204);
     }
 
     private static double used(String bound) {
@@ -176,6 +182,7 @@ class CapacityTest {
 
     @Test
     void oneRouteCannotTakeAllRequests() throws IOException {
+        double before = refusals("requests");
         times(280, all -> assertThat(all.get("/slow/events")).startsWith("HTTP/1.1 200"))
                 .by(stallers);
 
@@ -185,7 +192,7 @@ class CapacityTest {
                         .detail())
                 .contains("limits.requests");
         gateway.get("/other").send().assertStatus(204);
-        assertThat(refusals("requests")).isOne();
+        assertThat(refusals("requests")).isEqualTo(before + 1);
     }
 
     @Test

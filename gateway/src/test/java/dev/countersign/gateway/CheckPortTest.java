@@ -164,8 +164,8 @@ class CheckPortTest {
 
         String id = refused.assertRefused(429, "rate_limited").header("X-Request-Id");
         eventually(() -> {
-            eventually(() -> assertThat(gateway.log())
-                    .contains("code=rate_limited route=limited issuer=acme requestId=" + id + " address=192.0.2.77"));
+            assertThat(gateway.log())
+                    .contains("code=rate_limited route=limited issuer=acme requestId=" + id + " address=192.0.2.77");
             assertThat(gateway.metric("countersign_refusals_total", "code=rate_limited"))
                     .isEqualTo(before + 1);
             assertThat(gateway.metric("countersign_requests_seconds_count", "route=limited", "outcome=success"))

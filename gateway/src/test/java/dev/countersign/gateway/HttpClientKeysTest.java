@@ -68,6 +68,12 @@ class HttpClientKeysTest {
             Response refused = (Response) CompletableFuture.anyOf(responses.toArray(CompletableFuture[]::new))
                     .join();
             assertThat(refused.assertRefused(504, "upstream_timeout").detail()).contains("No connection");
+            // A request that has neither reached the service nor been refused would get a connection after the release.
+            eventually(() -> assertThat(service.count("/held")
+                            + responses.stream()
+                                    .filter(CompletableFuture::isDone)
+                                    .count())
+                    .isEqualTo(responses.size()));
             eventually(() -> assertThat(gateway.metric("reactor_netty_connection_provider_active_connections"))
                     .isPositive()
                     .isEqualTo(connections.get()));
@@ -102,7 +108,7 @@ class HttpClientKeysTest {
                         "http://orders.invalid:9000")) {
             proxy.setSoTimeout(30_000);
             CompletableFuture<Response> response =
-                    CompletableFuture.supplyAsync(() -> gateway.get("/far").send());
+                    CompletableFuture.supplyAsync(() -> gateway.get("/far").send(), task -> new Thread(task).start());
 
             try (Socket tunnel = proxy.accept()) {
                 assertThat(answer(tunnel, "HTTP/1.1 200 OK\r\n\r\n")).startsWith("CONNECT orders.invalid:9000 ");

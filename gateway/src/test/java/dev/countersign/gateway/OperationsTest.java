@@ -183,7 +183,7 @@ class OperationsTest {
         eventually(() -> assertThat(gateway.log()).contains("code=algorithm_not_allowed"));
         assertThat(gateway.log()
                         .lines()
-                        .filter(line -> line.contains("code=token_malformed"))
+                        .filter(line -> line.contains("code=token_malformed route=logged"))
                         .count())
                 .isBetween(1L, 5 * seconds);
     }

@@ -48,7 +48,8 @@ class ShutdownTest {
             CompletableFuture<String> download = begin(client, "/download");
             CompletableFuture<String> export = begin(client, "/export");
 
-            CompletableFuture<Void> stopped = CompletableFuture.runAsync(gateway::close);
+            CompletableFuture<Void> stopped =
+                    CompletableFuture.runAsync(gateway::close, task -> new Thread(task).start());
 
             assertThat(export)
                     .failsWithin(Eventually.PATIENCE)

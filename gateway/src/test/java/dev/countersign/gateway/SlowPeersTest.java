@@ -61,13 +61,15 @@ class SlowPeersTest {
         raw.on(
                 "/crawling/up",
                 socket -> RawService.write("HTTP/1.1 200 OK\r\nContent-Length: 8\r\n\r\n" + crawl(socket), socket));
-        CompletableFuture<Response> upload = CompletableFuture.supplyAsync(() -> {
-            try (Wire wire = gateway.request("PUT", "/crawling/up")
-                    .header("Content-Length", LARGE)
-                    .open()) {
-                return wire.write(new byte[LARGE]).response();
-            }
-        });
+        CompletableFuture<Response> upload = CompletableFuture.supplyAsync(
+                () -> {
+                    try (Wire wire = gateway.request("PUT", "/crawling/up")
+                            .header("Content-Length", LARGE)
+                            .open()) {
+                        return wire.write(new byte[LARGE]).response();
+                    }
+                },
+                task -> new Thread(task).start());
 
         try (Socket client = ask("GET /crawling/down HTTP/1.1")) {
             RawService.readUntil("\r\n\r\n", client);

@@ -83,10 +83,7 @@ final class Stallers implements AutoCloseable {
 
     /** Gives the head of the response. */
     String openWebSocket(String target) throws IOException {
-        return RawService.readUntil(
-                "\r\n\r\n",
-                open("GET " + target + " HTTP/1.1\r\nHost: a\r\n" + String.join("\r\n", WebSocketHandshake.HEADERS)
-                        + "\r\n\r\n"));
+        return WebSocketHandshake.perform(target, open(""));
     }
 
     /** Sends nine tenths of a frame of a megabyte on every socket. */

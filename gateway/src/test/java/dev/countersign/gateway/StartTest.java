@@ -203,7 +203,8 @@ class StartTest {
                 Wire wire = gateway.get("/late").bearer(acme.token()).open()) {
             eventually(() -> assertThat(service.count("/late")).isOne());
 
-            CompletableFuture<Void> stopping = CompletableFuture.runAsync(gateway::close);
+            CompletableFuture<Void> stopping =
+                    CompletableFuture.runAsync(gateway::close, task -> new Thread(task).start());
 
             assertThat(client.next()).isEqualTo("close 1001 service_unavailable");
             late.tryEmitValue("done").orThrow();

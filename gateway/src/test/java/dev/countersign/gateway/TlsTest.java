@@ -8,12 +8,12 @@ import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Server;
 import dev.countersign.testing.Signer;
 import dev.countersign.testing.Token;
-import dev.countersign.testing.Wire;
 import io.netty.handler.ssl.SslContextBuilder;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigInteger;
+import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -183,14 +183,10 @@ class TlsTest {
         service.on(
                 "/socket",
                 (request, response) -> response.sendWebsocket((in, out) -> out.sendString(Mono.just("hello"))));
-        try (Wire wire = gateway.get("/socket")
-                .over(trusting())
-                .bearer(TOKEN)
-                .headers(WebSocketHandshake.HEADERS.toArray(String[]::new))
-                .open()) {
-            wire.head().assertStatus(101);
-
-            assertThat(wire.rest()).contains("hello");
+        try (Socket client = trusting().getSocketFactory().createSocket("127.0.0.1", gateway.port())) {
+            assertThat(WebSocketHandshake.perform("/socket", client, "Authorization: Bearer " + TOKEN))
+                    .startsWith("HTTP/1.1 101");
+            assertThat(client.getInputStream().readNBytes(7)).asString(UTF_8).endsWith("hello");
         }
     }
 

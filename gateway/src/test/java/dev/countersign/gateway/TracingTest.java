@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
+import dev.countersign.testing.Eventually;
 import dev.countersign.testing.Issuer;
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Response;
@@ -44,11 +45,12 @@ class TracingTest {
                 orders: {path: /orders/**, uri: "${service}", token: {query: token}}
                 retried: {path: /busy, uri: "${service}", access: public, filters: Retry=1}
                 dead: {path: /dead, uri: "${dead}", access: public}
-                slow: {path: /never, uri: "${service}", access: public, timeout: 100ms}
+                slow: {path: /never, uri: "${silent}", access: public, timeout: 100ms}
             """;
 
     static {
         System.setProperty("otel.bsp.schedule.delay", "20");
+        System.setProperty("otel.exporter.otlp.timeout", "" + Eventually.PATIENCE.toMillis());
     }
 
     @AutoClose
@@ -57,8 +59,11 @@ class TracingTest {
     @AutoClose
     static final Server service = new Server()
             .on("/busy", (request, response) -> response.status(503).send())
-            .on("/never", (request, response) -> Mono.never())
             .on("/orders/live", Server::echo);
+
+    /** Apart from the other, because a request that has timed out may still arrive during the next test. */
+    @AutoClose
+    static final Server silent = new Server().on("/never", (request, response) -> Mono.never());
 
     @AutoClose
     static final Collector collector = new Collector();
@@ -71,7 +76,8 @@ class TracingTest {
     private final String trace = RequestIds.create();
 
     private static Gateway exportingTo(Object endpoint) {
-        return new Gateway(YAML, Map.of("collector", endpoint, "acme", acme, "service", service, "dead", DEAD));
+        return new Gateway(
+                YAML, Map.of("collector", endpoint, "acme", acme, "service", service, "silent", silent, "dead", DEAD));
     }
 
     private Response send(Request request) {
@@ -163,10 +169,9 @@ class TracingTest {
         send(gateway.get(path));
 
         eventually(() -> assertThat(spansOf(trace))
-                .anyMatch(span -> code.equals(attributes(span).get("countersign.code"))));
-        assertThat(spansOf(trace))
                 .hasSizeGreaterThan(1)
-                .allMatch(span -> span.getStatus().getCode() == Status.StatusCode.STATUS_CODE_ERROR);
+                .anyMatch(span -> code.equals(attributes(span).get("countersign.code"))));
+        assertThat(spansOf(trace)).allMatch(span -> span.getStatus().getCode() == Status.StatusCode.STATUS_CODE_ERROR);
     }
 
     @Test

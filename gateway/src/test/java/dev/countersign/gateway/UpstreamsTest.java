@@ -44,6 +44,7 @@ class UpstreamsTest {
               secrets: ${secret}
               routes:
                 usual: {path: /**, uri: "${service}", access: public}
+                left: {path: /left, uri: "${service}", access: public}
                 hasty: {path: /hasty/**, uri: "${service}", access: public, timeout: 1500ms}
                 idle: {path: /idle, uri: "${impatient}", access: public}
                 pair: {path: /pair, uri: "${first}, ${second}", access: public}
@@ -138,8 +139,9 @@ class UpstreamsTest {
         wire.close();
 
         eventually(() -> assertThat(letGo).isTrue());
-        eventually(() -> assertThat(gateway.metric("countersign_requests_seconds_count", "outcome=abandoned"))
-                .isPositive());
+        eventually(() -> assertThat(
+                        gateway.metric("countersign_requests_seconds_count", "route=left", "outcome=abandoned"))
+                .isOne());
     }
 
     @ParameterizedTest

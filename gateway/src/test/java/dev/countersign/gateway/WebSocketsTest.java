@@ -16,6 +16,10 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http.HttpServerCodec;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.HexFormat;
@@ -212,7 +216,7 @@ class WebSocketsTest {
     }
 
     @Test
-    void aClientThatDoesNotReadHoldsTheServiceBackAndLosesNothing() {
+    void aClientThatDoesNotReadHoldsTheServiceBackAndLosesNothing() throws IOException {
         int frames = 800;
         AtomicLong produced = new AtomicLong();
         String text = "x".repeat(50_000);
@@ -222,14 +226,19 @@ class WebSocketsTest {
                                 Flux.range(0, frames).map(n -> text).doOnNext(sent -> produced.incrementAndGet()))
                         .then(out.sendClose())));
 
-        try (Wire wire = handshake("/open/flood").open()) {
-            wire.head().assertStatus(101);
+        try (Socket client = new Socket(InetAddress.getLoopbackAddress(), gateway.port())) {
+            assertThat(WebSocketHandshake.perform("/open/flood", client)).startsWith("HTTP/1.1 101");
             Awaitility.await()
                     .atMost(Eventually.PATIENCE)
                     .during(Duration.ofMillis(500))
                     .until(() -> produced.get() > 0 && produced.get() < frames / 2);
 
-            assertThat(wire.rest().chars().filter(c -> c == 'x').count()).isEqualTo((long) frames * text.length());
+            InputStream in = client.getInputStream();
+            for (int frame = 0; frame < frames; frame++) {
+                in.skipNBytes(4);
+                assertThat(new String(in.readNBytes(text.length()), UTF_8)).isEqualTo(text);
+            }
+            assertThat(in.read()).as("the first byte of a close frame").isEqualTo(0x88);
         }
     }
 }
