@@ -1,31 +1,22 @@
 package dev.countersign.gateway;
 
-import static dev.countersign.gateway.Browser.SESSION;
 import static dev.countersign.gateway.Browser.assertPage;
 import static dev.countersign.testing.Eventually.eventually;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.testing.LoginIssuer;
 import dev.countersign.testing.Redis;
 import dev.countersign.testing.Response;
 import dev.countersign.testing.WebSocketClient;
-import dev.countersign.testing.Wire;
-import dev.countersign.tokens.Digest;
-import java.time.Duration;
-import java.util.Base64;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import reactor.core.publisher.Mono;
 
-/** Browser sessions at two gateways with a real Redis. */
+/** Browser sessions at two gateways with a real Redis: their streams, an outage, and the manual's proxies. */
 @Tag("heavy")
 class SharedSessionsTest {
     @AutoClose
@@ -67,42 +58,6 @@ class SharedSessionsTest {
     }
 
     @Test
-    void redisHoldsNothingReadableAndNothingThatFitsAnotherCookie() {
-        String key = sessionKey();
-        String value = redis.cli("get", key);
-        assertThat(key + value + new String(Base64.getUrlDecoder().decode(value), ISO_8859_1))
-                .doesNotContain("alice", acme.lastSession, here.cookies.get(SESSION))
-                .doesNotContain(acme.tokens);
-        assertThat(Long.parseLong(redis.cli("ttl", key))).isBetween(1800L, 1890L);
-
-        here.cookies.put(SESSION, "A".repeat(50));
-        redis.cli(
-                "set",
-                "countersign:session:1:"
-                        + Digest.of("A".repeat(50).getBytes(UTF_8)).inBase64Url(),
-                value);
-
-        here.fetch("/orders").assertRefused(401, "token_missing");
-    }
-
-    @Test
-    void gatewaysThatRaceMakeOneRefresh() {
-        acme.tokenEndpoint =
-                real -> (in, out) -> Mono.delay(Duration.ofMillis(100)).then(Mono.from(real.apply(in, out)));
-        for (int round = 1; round <= 10; round++) {
-            outliveTokens();
-
-            assertThat(Crowd.of(
-                            16,
-                            tab -> (tab % 2 == 0 ? here : there)
-                                    .fetch("/orders")
-                                    .status()))
-                    .containsOnly(200);
-            assertThat(acme.refreshes).hasValue(round);
-        }
-    }
-
-    @Test
     void whenALogoutHasRespondedNoGatewayTakesTheSession() throws InterruptedException {
         try (WebSocketClient socket = there.socket("/socket")) {
             there.fetch("/orders").assertStatus(200);
@@ -111,22 +66,6 @@ class SharedSessionsTest {
 
             there.fetch("/orders").assertRefused(401, "token_missing");
             assertThat(socket.next()).isEqualTo("close 1008 token_missing");
-        }
-        assertThat(sessionKey()).isEmpty();
-    }
-
-    @Test
-    void aRefreshUnderWayDoesNotUndoALogout() {
-        CompletableFuture<Void> released = new CompletableFuture<>();
-        acme.tokenEndpoint = real -> (in, out) -> Mono.fromFuture(released).then(Mono.from(real.apply(in, out)));
-        long calls = acme.server.count("/token");
-        outliveTokens();
-        try (Wire waiting = there.request("GET", "/orders").open()) {
-            eventually(() -> assertThat(acme.server.count("/token")).isGreaterThan(calls));
-            here.logOut().assertStatus(303);
-            released.complete(null);
-
-            waiting.response().assertRefused(401, "token_missing");
         }
         assertThat(sessionKey()).isEmpty();
     }
@@ -153,18 +92,6 @@ class SharedSessionsTest {
 
         eventually(() -> there.fetch("/orders").assertStatus(200));
         assertThat(acme.refreshes).hasValue(1);
-    }
-
-    @Test
-    void aNewGatewayTakesTheSessionWhileItStillHasTheOldSecret() {
-        String newer = Gateway.newSecret();
-        for (String secrets : List.of(newer, newer + "," + Gateway.SECRET)) {
-            try (Gateway started = site.anotherGateway("redis", redis.toString(), "secret", secrets)) {
-                started.clock.stopAt(site.gateway.clock.instant());
-
-                here.at(started.port()).fetch("/orders").assertStatus(secrets.equals(newer) ? 401 : 200);
-            }
-        }
     }
 
     @ParameterizedTest

@@ -28,7 +28,12 @@ public final class TestBrowser {
 
     /** Another browser, with the cookies that this one has now. */
     public TestBrowser copy() {
-        TestBrowser copy = new TestBrowser(decider);
+        return at(decider);
+    }
+
+    /** The same, at another replica of the gateway. */
+    public TestBrowser at(TestDecider replica) {
+        TestBrowser copy = new TestBrowser(replica);
         copy.cookies.putAll(cookies);
         return copy;
     }

@@ -267,6 +267,18 @@ public final class TestDecider implements AutoCloseable {
         return policy().revocations().sources().get(issuer).failure();
     }
 
+    /** Waits until Redis is in use, and until every issuer's logouts have been read from it. */
+    public void awaitRedis() {
+        eventually(() -> {
+            assertThat(reachesRedis()).as("Redis is in reach").isTrue();
+            assertThat(policy().revocations().contacts().values()).allMatch(source -> source.isLive());
+        });
+    }
+
+    public boolean reachesRedis() {
+        return snapshots.current().state().isReachable();
+    }
+
     /** The value of the meter with this name and this tag, such as {@code issuer=acme}. */
     public double metric(String name, String tag) {
         return registry.get(name)

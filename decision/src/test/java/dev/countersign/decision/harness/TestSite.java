@@ -13,12 +13,17 @@ public final class TestSite implements AutoCloseable {
 
     /** The arguments are further settings, or placeholders of {@link LoginIssuer#SITE_YAML}. */
     public TestSite(String... namesAndValues) {
+        decider = replica(namesAndValues);
+        acme.clock = decider.clock;
+    }
+
+    /** Another decision for the same issuer, with a clock of its own. The caller closes it. */
+    public TestDecider replica(String... namesAndValues) {
         Map<String, Object> values = new HashMap<>(Map.of("acme", acme, "client-secret", LoginIssuer.SECRET));
         for (int at = 0; at < namesAndValues.length; at += 2) {
             values.put(namesAndValues[at], namesAndValues[at + 1]);
         }
-        decider = new TestDecider(LoginIssuer.SITE_YAML, values);
-        acme.clock = decider.clock;
+        return new TestDecider(LoginIssuer.SITE_YAML, values);
     }
 
     public TestBrowser browser() {

@@ -1,7 +1,10 @@
 package dev.countersign.decision.harness;
 
+import static dev.countersign.testing.Eventually.eventually;
+
 import java.time.Duration;
 import java.util.concurrent.ThreadFactory;
+import org.awaitility.core.ThrowingRunnable;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 import reactor.test.scheduler.VirtualTimeScheduler;
@@ -21,6 +24,18 @@ public final class Timers implements AutoCloseable {
 
     public void advance(Duration duration) {
         time.advanceTimeBy(duration);
+    }
+
+    /**
+     * Lets a pause pass, and waits for what follows it. The timers go on in small steps meanwhile, because the code under
+     * test may not have begun its pause yet.
+     */
+    public void eventuallyAfter(Duration pause, ThrowingRunnable assertion) {
+        advance(pause);
+        eventually(() -> {
+            advance(Duration.ofMillis(20));
+            assertion.run();
+        });
     }
 
     @Override

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.decision.harness.Outcome;
 import dev.countersign.decision.harness.TestDecider;
+import dev.countersign.decision.harness.Timers;
 import dev.countersign.testing.Crowd;
 import dev.countersign.testing.Issuer;
 import dev.countersign.testing.Scratch;
@@ -30,10 +31,14 @@ import reactor.core.publisher.Sinks;
 
 /** How the gateway comes by its issuers' keys, and what it does without them. Each test has an issuer of its own. */
 class IssuerKeysTest {
+    private static final Duration SECOND = Duration.ofSeconds(1);
     private static final Signer OLD = Signer.P256;
     private static final Signer NEW = Signer.p256("new");
     private static final Signer DECRYPTION = Signer.OTHER_RSA;
     private static final Path KEY_FILE = Scratch.file("keys.pem", OLD.publicPem());
+
+    @AutoClose
+    static final Timers timers = new Timers();
 
     @AutoClose
     static final Issuer absent = closed(new Issuer(OLD));
@@ -115,7 +120,8 @@ class IssuerKeysTest {
         Sinks.One<byte[]> keySet = Sinks.one();
         absent.on("/keys", (request, response) -> response.sendByteArray(keySet.asMono()))
                 .reopen();
-        eventually(() -> assertThat(absent.seen).isNotEmpty());
+        timers.eventuallyAfter(
+                Duration.ofSeconds(10), () -> assertThat(absent.seen).isNotEmpty());
 
         List<CompletableFuture<Outcome>> waiting = tokens.stream()
                 .map(token -> decider.get("/").bearer(token).start())
@@ -157,7 +163,7 @@ class IssuerKeysTest {
 
         withdrawing.publish(NEW);
 
-        eventually(() -> call(token).assertRefused(401, "key_unknown"));
+        timers.eventuallyAfter(SECOND, () -> call(token).assertRefused(401, "key_unknown"));
     }
 
     @Test
@@ -165,7 +171,8 @@ class IssuerKeysTest {
         String cached = failing.token().text();
         call(cached).assertAdmitted();
         failing.on("/keys", (request, response) -> response.sendRedirect(rotating + "/keys"));
-        eventually(() -> assertThat(decider.keysFailure("failing")).isNotNull());
+        timers.eventuallyAfter(
+                SECOND, () -> assertThat(decider.keysFailure("failing")).isNotNull());
 
         decider.clock.advance(Duration.ofMinutes(58));
         call(failing.token().text()).assertAdmitted();
@@ -176,7 +183,7 @@ class IssuerKeysTest {
         call(cached).assertRefused(503, "keys_unavailable");
 
         failing.publish(OLD);
-        eventually(() -> call(cached).assertAdmitted());
+        timers.eventuallyAfter(SECOND, () -> call(cached).assertAdmitted());
     }
 
     @Test

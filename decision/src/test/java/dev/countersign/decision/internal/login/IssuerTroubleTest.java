@@ -130,11 +130,8 @@ class IssuerTroubleTest {
 
         assertThat(site.decider.log()).contains("revocation of the refresh token: \"its response has status " + status);
         assertThat(revocationsOf(token)).isOne();
-        eventually(() -> {
-            // The pause before the next attempt may begin only after the logout has returned.
-            timers.advance(Duration.ofMillis(100));
-            assertThat(revocationsOf(token)).isGreaterThan(1);
-        });
+        timers.eventuallyAfter(
+                Duration.ofSeconds(1), () -> assertThat(revocationsOf(token)).isEqualTo(2));
     }
 
     @Test

@@ -1,6 +1,5 @@
 package dev.countersign.decision.internal.revoke;
 
-import static dev.countersign.testing.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Named.named;
@@ -35,6 +34,7 @@ class FeedSnapshotTest {
               routes:
                 all: {path: /**, uri: "${service}"}
             """;
+    private static final Duration PAUSE = Duration.ofMillis(500);
     private static final String SYNCED = "{\"type\":\"synced\"}\n";
     private static final String SNAPSHOT = IntStream.range(0, 2000)
             .mapToObj(i -> "{\"type\":\"revoked\",\"sid\":\"ü" + i + "\",\"until\":9999999999}\r\n")
@@ -63,15 +63,6 @@ class FeedSnapshotTest {
         return decider.get("/").bearer(acme.token().with("sid", session)).send();
     }
 
-    /** Keeps the timers going in small steps, since the reader may not have begun its pause yet. */
-    private void afterThePause(Runnable assertion) {
-        timers.advance(Duration.ofMillis(500));
-        eventually(() -> {
-            timers.advance(Duration.ofMillis(20));
-            assertion.run();
-        });
-    }
-
     private static Server.Handler sending(String text) {
         return (request, response) -> response.sendString(Mono.just(text), UTF_8);
     }
@@ -93,7 +84,7 @@ class FeedSnapshotTest {
             decider.get("/").bearer(acme.token().with("iss", "other")).send().assertAdmitted();
 
             feed.on("/feed", WHOLE);
-            afterThePause(() -> call(decider, "fine").assertAdmitted());
+            timers.eventuallyAfter(PAUSE, () -> call(decider, "fine").assertAdmitted());
         }
     }
 
@@ -112,7 +103,7 @@ class FeedSnapshotTest {
         try (TestDecider decider = following(WHOLE)) {
             timers.advance(Duration.ofSeconds(6));
 
-            afterThePause(() -> assertThat(feed.seen).hasSizeGreaterThan(1));
+            timers.eventuallyAfter(PAUSE, () -> assertThat(feed.seen).hasSizeGreaterThan(1));
 
             assertThat(decider.log()).contains("it fell silent");
         }
