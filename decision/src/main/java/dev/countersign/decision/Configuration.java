@@ -1,38 +1,39 @@
 package dev.countersign.decision;
 
-import dev.countersign.decision.internal.route.SpringCloudRoutes;
+import dev.countersign.decision.internal.pipeline.Components;
+import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.Section;
-import dev.countersign.decision.internal.setup.Mechanism;
 import dev.countersign.decision.internal.setup.Settings;
 import java.util.List;
 import java.util.Map;
-import org.springframework.core.env.ConfigurableEnvironment;
 
 /**
  * One reading of the configuration. It is kept only while a snapshot is built from it.
  *
  * @param routes the section of each route under {@code countersign.routes}
  * @param keepsClaims whether a route's authorizers may read any claim
+ * @param components those of the snapshot, to which a door may add its own settings
  */
-public record Configuration(Section root, Settings settings, Map<String, Section> routes, boolean keepsClaims) {
-    /** For the gateway program. */
-    public static Configuration read(ConfigurableEnvironment environment) {
-        Section root = Section.root(environment);
-        Settings settings = Settings.read(root, SpringCloudRoutes.read(environment), Mechanisms.ALL);
+public record Configuration(
+        Section root, Settings settings, Map<String, Section> routes, boolean keepsClaims, Components components) {
+    /** @param doorKeys those that the door reads itself, such as {@code reload routes.*.uri} */
+    public static Configuration withRoutes(Section root, List<RouteSettings> otherRoutes, String doorKeys) {
+        Settings settings = Settings.read(root, otherRoutes, Mechanisms.KEYS + " " + doorKeys);
         Map<String, Section> routes = root.at("routes").named();
         boolean keepsClaims = routes.values().stream()
                 .anyMatch(route -> Mechanisms.KEYS_THAT_READ_CLAIMS.stream()
                         .anyMatch(key -> route.at(key).isSet()));
-        return new Configuration(root, settings, routes, keepsClaims);
+        return new Configuration(root, settings, routes, keepsClaims, new Components());
     }
 
     /** For an application whose own routes are {@linkplain Policy#compile compiled} as they appear. */
     public static Configuration withoutRoutes(Section root) {
-        return new Configuration(root, Settings.read(root, List.of(), Mechanisms.ALL), Map.of(), true);
+        return new Configuration(
+                root, Settings.read(root, List.of(), Mechanisms.KEYS), Map.of(), true, new Components());
     }
 
     /** These keys of a route, and then all that mechanisms add. */
     public static List<String> routeKeys(String common) {
-        return Mechanism.keysAt("routes.*.", common, Mechanisms.ALL);
+        return Settings.keysAt("routes.*.", common, Mechanisms.KEYS);
     }
 }

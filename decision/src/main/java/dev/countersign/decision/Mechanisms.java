@@ -9,11 +9,20 @@ import dev.countersign.decision.internal.resource.ProtectedResources;
 import dev.countersign.decision.internal.revoke.RevocationSources;
 import dev.countersign.decision.internal.rule.CallerRules;
 import dev.countersign.decision.internal.rule.ClaimRule;
-import dev.countersign.decision.internal.setup.Mechanism;
+import dev.countersign.decision.internal.setup.Setup;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** The one list of mechanisms. A route's authenticators and authorizers run in this order, and a mechanism may use those above it. */
 final class Mechanisms {
+    /**
+     * One kind of credential, rule or endpoint.
+     *
+     * @param install reads the mechanism's settings, and adds its parts where they are configured
+     * @param keys its keys under {@code countersign}, with spaces between them
+     */
+    record Mechanism(Consumer<Setup> install, String keys) {}
+
     static final List<Mechanism> ALL = List.of(
             new Mechanism(ProtectedResources::install, ""),
             new Mechanism(RevocationSources::install, "issuers.*.revocations issuers.*.back-channel-logout"),
@@ -24,6 +33,9 @@ final class Mechanisms {
             new Mechanism(ClaimRule::install, "routes.*.require"),
             new Mechanism(RateLimits::install, "routes.*.rate-limit"),
             new Mechanism(TokenExchange::install, "services"));
+
+    static final String KEYS =
+            String.join(" ", ALL.stream().map(Mechanism::keys).toList());
 
     /** A cached identity keeps all of its claims only if some route has one of these keys, since claims take room. */
     static final List<String> KEYS_THAT_READ_CLAIMS = List.of("require");

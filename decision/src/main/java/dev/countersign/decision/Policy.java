@@ -25,40 +25,36 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
+import reactor.netty.http.client.HttpClient;
 
 /** Who may go where. It is the part of a {@link Snapshot} that needs no signing key, so that {@code explain} can have it. */
-public record Policy(Settings settings, RouteTable routes, Registry registry) {
+public record Policy(Settings settings, RouteTable routes, Components components, Registry registry) {
     /** For the {@code explain} command. It follows no feed and connects to no Redis. */
     public static Policy offline(Configuration read, Resources resources, Clock clock) {
-        IssuerHttp http =
-                new IssuerHttp(UnaryOperator.identity(), read.settings().limits());
-        return open(
-                read,
-                new Setup(
-                        read.root(),
-                        read.settings(),
-                        resources,
-                        SharedState.in(null, clock),
-                        http,
-                        clock,
-                        null,
-                        new Registry()));
+        return open(read, resources, SharedState.in(null, clock), UnaryOperator.identity(), clock, null);
     }
 
-    static Policy open(Configuration read, Setup setup) {
+    static Policy open(
+            Configuration read,
+            Resources resources,
+            SharedState state,
+            UnaryOperator<HttpClient> tracing,
+            Clock clock,
+            Setup.@Nullable Running running) {
         Settings settings = read.settings();
-        Registry registry = setup.registry();
-        registry.components.add(
-                new Issuers(settings.issuers(), read.keepsClaims(), setup.resources(), setup.http(), setup.clock()));
-        registry.endpoints.add(
-                new PublicKeys(setup.running() == null ? null : setup.running().keys()));
+        Registry registry = new Registry();
+        IssuerHttp http = new IssuerHttp(tracing, settings.limits());
+        Setup setup =
+                new Setup(read.root(), settings, resources, state, http, clock, running, read.components(), registry);
+        read.components().add(new Issuers(settings.issuers(), read.keepsClaims(), resources, http, clock));
+        registry.endpoints.add(new PublicKeys(running == null ? null : running.keys()));
         Mechanisms.ALL.forEach(mechanism -> mechanism.install().accept(setup));
         List<RouteBuilder> routes = settings.routes().stream()
                 .map(route -> registry.compile(
                         route,
                         requireNonNullElseGet(read.routes().get(route.name()), () -> Section.empty(route.key()))))
                 .toList();
-        return new Policy(settings, new RouteTable(routes, registry.removals.build()), registry);
+        return new Policy(settings, new RouteTable(routes, registry.removals.build()), read.components(), registry);
     }
 
     /** For a route that is not in the table, because something else matches it. */
@@ -75,10 +71,6 @@ public record Policy(Settings settings, RouteTable routes, Registry registry) {
             }
         }
         return null;
-    }
-
-    public Components components() {
-        return registry.components;
     }
 
     public Issuers issuers() {

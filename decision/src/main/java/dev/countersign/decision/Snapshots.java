@@ -3,9 +3,7 @@ package dev.countersign.decision;
 import dev.countersign.decision.internal.mint.Countersigner;
 import dev.countersign.decision.internal.mint.OwnKeys;
 import dev.countersign.decision.internal.outbound.BackgroundCalls;
-import dev.countersign.decision.internal.outbound.IssuerHttp;
 import dev.countersign.decision.internal.settings.SettingsException;
-import dev.countersign.decision.internal.setup.Registry;
 import dev.countersign.decision.internal.setup.Settings;
 import dev.countersign.decision.internal.setup.Setup;
 import dev.countersign.decision.internal.state.Resources;
@@ -89,9 +87,8 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
                 audience -> current().countersigner().forItself("revocations", audience),
                 backgroundCalls,
                 streams::sweepSoon);
-        IssuerHttp http = new IssuerHttp(tracing, settings.limits());
-        Setup setup = new Setup(read.root(), settings, resources, state, http, clock, gateway, new Registry());
-        return new Snapshot(Policy.open(read, setup), countersigner, state, resources);
+        return new Snapshot(
+                Policy.open(read, resources, state, tracing, clock, gateway), countersigner, state, resources);
     }
 
     /**

@@ -1,6 +1,5 @@
 package dev.countersign.gateway;
 
-import dev.countersign.decision.Configuration;
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.observe.DecisionMeters;
 import dev.countersign.decision.internal.observe.RefusalLog;
@@ -16,6 +15,7 @@ import dev.countersign.gateway.http.RequestMeters;
 import dev.countersign.gateway.http.ResponseHeaders;
 import dev.countersign.gateway.observe.ManagementConfiguration;
 import dev.countersign.gateway.proxy.ProxyHandler;
+import dev.countersign.gateway.settings.GatewaySettings;
 import dev.countersign.gateway.startup.SpringParts;
 import dev.countersign.gateway.telemetry.Tracing;
 import dev.countersign.gateway.token.TokenExchangeEndpoint;
@@ -49,7 +49,7 @@ public class GatewayConfiguration {
 
     @Bean
     Snapshots snapshots(ConfigurableEnvironment environment, Clock clock, Tracing tracing) {
-        return new Snapshots(environment, Configuration::read, clock, tracing::ofCalls);
+        return new Snapshots(environment, GatewaySettings::read, clock, tracing::ofCalls);
     }
 
     @Bean
@@ -102,10 +102,11 @@ public class GatewayConfiguration {
     Reloader reloader(
             ConfigurableEnvironment environment, Snapshots snapshots, ProxyHandler proxy, DecisionMeters meters) {
 
-        return new Reloader(environment, snapshots.current().settings().reload(), changed -> {
-            proxy.reconfigure(changed);
-            meters.refresh();
-        });
+        return new Reloader(
+                environment, GatewaySettings.of(snapshots.current().policy()).reload(), changed -> {
+                    proxy.reconfigure(changed);
+                    meters.refresh();
+                });
     }
 
     @Bean

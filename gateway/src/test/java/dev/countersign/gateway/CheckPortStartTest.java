@@ -3,7 +3,7 @@ package dev.countersign.gateway;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.countersign.decision.internal.settings.SettingsFailureAnalyzer;
+import dev.countersign.gateway.settings.SettingsFailureAnalyzer;
 import dev.countersign.testing.DecisionTable;
 import dev.countersign.testing.Issuer;
 import dev.countersign.testing.Manual;

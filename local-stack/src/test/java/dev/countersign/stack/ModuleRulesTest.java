@@ -1,5 +1,4 @@
 package dev.countersign.stack;
-import com.tngtech.archunit.core.domain.JavaModifier;
 
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
@@ -11,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +26,12 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What each module may know, checked on its compiled classes. A rule that finds no class to check fails. */
 class ModuleRulesTest {
-    static final List<String> MODULES = List.of("tokens", "decision", "gateway", "gateway-starter", "trust-starter",
+    static final List<String> MODULES = List.of(
+            "tokens",
+            "decision",
+            "gateway",
+            "gateway-starter",
+            "trust-starter",
             "service-starter",
             "auth-service",
             "book-service",
@@ -42,7 +47,7 @@ class ModuleRulesTest {
         "decision,        decision tokens",
         "gateway,         gateway decision tokens",
         "gateway-starter, gateway-starter decision tokens",
-"trust-starter,   trust-starter tokens",
+        "trust-starter,   trust-starter tokens",
         "service-starter, service-starter trust-starter tokens",
         "auth-service,    auth-service service-starter trust-starter tokens",
         "book-service,    book-service service-starter trust-starter tokens",
@@ -91,9 +96,12 @@ class ModuleRulesTest {
     @Test
     void theStagesKnowNoMechanism() {
         noClasses()
-                .that().haveNameMatching(".*\\.decision\\.(Decider|Decision|Configuration|internal\\.(pipeline|route|setup)\\.).*")
+                .that()
+                .haveNameMatching(
+                        ".*\\.decision\\.(Decider|Decision|Configuration|internal\\.(pipeline|route|setup)\\.).*")
                 .should()
-                .dependOnClassesThat(resideInAnyPackage("..decision.internal.(bearer|dpop|login|revoke|rule|limit|resource|exchange)"))
+                .dependOnClassesThat(resideInAnyPackage(
+                        "..decision.internal.(bearer|dpop|login|revoke|rule|limit|resource|exchange)"))
                 .check(CLASSES.get("decision"));
     }
 
@@ -104,8 +112,10 @@ class ModuleRulesTest {
                 .that()
                 .doNotHaveSimpleName("IssuerHttp")
                 .should()
-                .callMethodWhere(DescribedPredicate.describe("makes an HTTP client", call ->
-                        call.getTargetOwner().getName().equals("reactor.netty.http.client.HttpClient") && call.getName().matches("create|newConnection")))
+                .callMethodWhere(DescribedPredicate.describe(
+                        "makes an HTTP client",
+                        call -> call.getTargetOwner().getName().equals("reactor.netty.http.client.HttpClient")
+                                && call.getName().matches("create|newConnection")))
                 .check(CLASSES.get("decision"));
     }
 
@@ -156,9 +166,12 @@ class ModuleRulesTest {
     }
 
     @ParameterizedTest
-@FieldSource("MODULES")
-void featuresDoNotDependOnEachOtherInACircle(String module) {
-        slices().matching(module.equals("decision") ? "dev.countersign.decision.internal.(*).." : "dev.countersign.*.(*)..")
+    @FieldSource("MODULES")
+    void featuresDoNotDependOnEachOtherInACircle(String module) {
+        slices().matching(
+                        module.equals("decision")
+                                ? "dev.countersign.decision.internal.(*).."
+                                : "dev.countersign.*.(*)..")
                 .should()
                 .beFreeOfCycles()
                 .allowEmptyShould(true)

@@ -1,5 +1,4 @@
 package dev.countersign.stack;
-import java.util.stream.Collectors;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
@@ -15,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
@@ -129,7 +129,8 @@ class RunIT extends StartedWithRun {
                 .replace("localhost:8083", "localhost:" + (port + 3));
         String welcome = run.output().replaceAll("(?s).*list your books:(.*)API reference.*", "$1");
 
-        assertThat(Shell.script(folder, Map.of(), readme)).containsPattern("\"items\":\\[\\{.*\"title\"")
+        assertThat(Shell.script(folder, Map.of(), readme))
+                .containsPattern("\"items\":\\[\\{.*\"title\"")
                 .contains("\"code\":\"issuer_unknown\"")
                 .containsPattern("(?s)\"internalClaims\".*\"aud\"\\s*:\\s*\"book-service\"");
         assertThat(Shell.script(folder, Map.of(), welcome.replace("ada@", "grace@")))

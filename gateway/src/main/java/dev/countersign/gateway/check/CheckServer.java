@@ -6,6 +6,7 @@ import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.settings.SettingsException;
 import dev.countersign.gateway.connection.ConnectionGuards;
 import dev.countersign.gateway.http.Outcomes;
+import dev.countersign.gateway.settings.GatewaySettings;
 import io.netty.channel.group.DefaultChannelGroup;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.GlobalEventExecutor;
@@ -39,7 +40,7 @@ public final class CheckServer implements SmartLifecycle {
 
     public CheckServer(Snapshots snapshots, Outcomes outcomes, Environment environment) {
         this.snapshots = snapshots;
-        this.address = snapshots.current().settings().checkPort();
+        this.address = GatewaySettings.of(snapshots.current().policy()).checkPort();
         this.handler = new CheckHandler(snapshots, outcomes);
         for (String other : List.of("server.port", "management.server.port")) {
             if (address != null

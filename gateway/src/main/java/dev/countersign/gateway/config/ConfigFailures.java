@@ -1,6 +1,6 @@
 package dev.countersign.gateway.config;
 
-import dev.countersign.decision.internal.settings.SettingsFailureAnalyzer;
+import dev.countersign.gateway.settings.SettingsFailureAnalyzer;
 import java.io.FileNotFoundException;
 import java.nio.file.NoSuchFileException;
 import org.springframework.boot.context.config.ConfigDataException;

@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.countersign.decision.Configuration;
 import dev.countersign.decision.Policy;
 import dev.countersign.decision.internal.settings.SettingsException;
-import dev.countersign.decision.internal.settings.SettingsFailureAnalyzer;
 import dev.countersign.decision.internal.state.Resources;
 import dev.countersign.gateway.config.ConfigOption;
+import dev.countersign.gateway.settings.GatewaySettings;
+import dev.countersign.gateway.settings.SettingsFailureAnalyzer;
 import dev.countersign.tokens.keys.SmallFiles;
 import dev.countersign.tokens.problem.Refusal;
 import java.io.IOException;
@@ -94,7 +94,7 @@ public final class ExplainCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         Clock clock = Clock.systemUTC();
         try (Resources resources = new Resources()) {
-            Policy policy = Policy.offline(Configuration.read(config.load()), resources, clock);
+            Policy policy = Policy.offline(GatewaySettings.read(config.load()), resources, clock);
             Question question = new Question(input(), request, headers);
             if (question.bareToken().isEmpty() && !question.hasRequest()) {
                 err.println(

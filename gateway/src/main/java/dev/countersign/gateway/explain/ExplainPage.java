@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.countersign.decision.Snapshots;
 import dev.countersign.gateway.pages.Page;
+import dev.countersign.gateway.settings.GatewaySettings;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
@@ -36,7 +37,7 @@ public final class ExplainPage implements WebFilter {
 
     @Override
     public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
-        if (!snapshots.current().settings().explainPage()) {
+        if (!GatewaySettings.of(snapshots.current().policy()).explainPage()) {
             return chain.filter(exchange);
         }
         ServerHttpRequest request = exchange.getRequest();

@@ -11,10 +11,12 @@ import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.Section;
 import dev.countersign.decision.internal.setup.Settings;
 import dev.countersign.gateway.pages.Endpoint;
+import dev.countersign.gateway.settings.GatewaySettings;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.sign.TokenSigner;
 import dev.countersign.tokens.verify.Checklist;
 import dev.countersign.tokens.verify.VerifiedIdentity;
+import java.net.URI;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
@@ -56,18 +58,29 @@ record Explainer(Policy policy, Clock clock) {
 
     private Explanation describe(Decision.Verdict verdict, boolean showsRoute, Checklist checks) {
         if (verdict instanceof Decision.Refused refused) {
-            return Explanation.of(checks, showsRoute ? refused.route() : null, refused.refusal(), null);
+            return Explanation.of(checks, target(showsRoute ? refused.route() : null), refused.refusal(), null);
         }
         if (!(verdict instanceof Decision.Authorized authorized)) {
             checks.note("route", true, () -> "a preflight from an allowed origin", () -> "the gateway responds itself");
             return Explanation.of(checks, null, null, null);
         }
-        RouteSettings shown = showsRoute ? authorized.match().route() : null;
+        Explanation.Target shown = target(showsRoute ? authorized.match().route() : null);
         try {
             return Explanation.of(checks, shown, null, internalClaims(authorized, checks));
         } catch (Refusal tooLarge) {
             return Explanation.of(checks, shown, tooLarge, null);
         }
+    }
+
+    private Explanation.@Nullable Target target(@Nullable RouteSettings route) {
+        return route == null
+                ? null
+                : new Explanation.Target(
+                        route.name(),
+                        route.audience(),
+                        GatewaySettings.of(policy).upstreamOf(route).urls().stream()
+                                .map(URI::toString)
+                                .toList());
     }
 
     private @Nullable Map<String, Object> internalClaims(Decision.Authorized authorized, Checklist checks) {

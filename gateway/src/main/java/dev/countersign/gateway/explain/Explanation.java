@@ -1,10 +1,8 @@
 package dev.countersign.gateway.explain;
 
-import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Checklist;
-import java.net.URI;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -36,7 +34,7 @@ record Explanation(
 
     static Explanation of(
             Checklist checks,
-            @Nullable RouteSettings route,
+            @Nullable Target route,
             @Nullable Refusal refusal,
             @Nullable Map<String, Object> internalClaims) {
         return new Explanation(
@@ -44,14 +42,7 @@ record Explanation(
                 refusal == null ? null : refusal.code().status(),
                 refusal == null ? null : refusal.code().text(),
                 refusal == null ? null : refusal.detail(),
-                route == null
-                        ? null
-                        : new Target(
-                                route.name(),
-                                route.audience(),
-                                route.upstream().urls().stream()
-                                        .map(URI::toString)
-                                        .toList()),
+                route,
                 checks.checks(),
                 checks.signatureHolds(),
                 checks.header(),

@@ -5,13 +5,15 @@ import static java.util.Objects.requireNonNull;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Snapshot;
 import dev.countersign.decision.internal.route.RouteSettings;
-import dev.countersign.decision.internal.route.UpstreamSettings;
 import dev.countersign.decision.internal.settings.Limits;
 import dev.countersign.gateway.capacity.RouteUsage;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.UpstreamFailure;
+import dev.countersign.gateway.settings.GatewaySettings;
+import dev.countersign.gateway.settings.UpstreamSettings;
 import dev.countersign.gateway.upstream.UpstreamClient;
+import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -30,7 +32,8 @@ public final class FilterChains {
     private final ForwardingRuntime runtime;
     private final Map<String, Link> links = new HashMap<>();
 
-    private record Link(Route route, RouteUsage usage, EditedHeaders edited, GatewayFilterChain chain) {}
+    private record Link(
+            Route route, UpstreamSettings upstream, RouteUsage usage, EditedHeaders edited, GatewayFilterChain chain) {}
 
     public FilterChains(Snapshot snapshot, Environment environment, ForwardingRuntime runtime) {
         SpringCloudKeys.check(environment);
@@ -38,8 +41,8 @@ public final class FilterChains {
         Limits limits = snapshot.settings().limits();
         RouteFilters filters = new RouteFilters(environment, runtime.codecs, limits.heldBodySize());
         for (RouteSettings route : snapshot.settings().routes()) {
-            Route built = filters.build(route);
-            UpstreamSettings service = route.upstream();
+            UpstreamSettings service = GatewaySettings.of(snapshot.policy()).upstreamOf(route);
+            Route built = filters.build(route, service.filters());
             UpstreamClient client = runtime.clients.forProtocol(service.protocol());
             Replicas upstream = snapshot.resources()
                     .share(
@@ -49,7 +52,7 @@ public final class FilterChains {
                             Replicas::start);
             GatewayFilterChain chain = new FailoverSender(
                     upstream, client, runtime.clients.forProtocol(UpstreamSettings.Protocol.HTTP1), limits);
-            List<GatewayFilter> sorted = filters.inOrder(route, built);
+            List<GatewayFilter> sorted = filters.inOrder(service.filters(), built);
             for (int i = sorted.size() - 1; i >= 0; i--) {
                 GatewayFilter filter = sorted.get(i);
                 GatewayFilterChain rest = chain;
@@ -58,17 +61,27 @@ public final class FilterChains {
             }
             links.put(
                     route.name(),
-                    new Link(built, runtime.capacity.usageOf(route.name()), filters.editedHeaders(route), chain));
+                    new Link(
+                            built,
+                            service,
+                            runtime.capacity.usageOf(route.name()),
+                            filters.editedHeaders(service.filters()),
+                            chain));
         }
     }
 
     public Mono<Void> forward(ClientExchange client, Decision.Admitted admitted) {
         Link link = requireNonNull(links.get(admitted.route().name()));
+        if (link.upstream().urls().isEmpty()) {
+            return Mono.error(new Refusal(
+                    Code.NOT_FOUND, "This route has no uri: it is served by the proxy that asks the check port."));
+        }
         Refusal noRoom = runtime.capacity.refusalFor(link.usage());
         if (noRoom != null) {
             return Mono.error(noRoom);
         }
-        ProxiedExchange proxied = new ProxiedExchange(client, admitted, link.edited(), link.usage(), runtime);
+        ProxiedExchange proxied =
+                new ProxiedExchange(client, admitted, link.upstream(), link.edited(), link.usage(), runtime);
         return runtime.watch(proxied, Mono.defer(() -> send(link, proxied, admitted)));
     }
 

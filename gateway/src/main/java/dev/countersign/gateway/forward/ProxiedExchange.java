@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.OpenStreams;
-import dev.countersign.decision.internal.route.UpstreamSettings;
 import dev.countersign.gateway.capacity.BufferAccount;
 import dev.countersign.gateway.capacity.RouteUsage;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Grpc;
+import dev.countersign.gateway.settings.UpstreamSettings;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import io.netty.channel.Channel;
@@ -42,6 +42,7 @@ final class ProxiedExchange {
     private final Channel channel;
 
     private final Decision.Admitted admitted;
+    private final UpstreamSettings upstream;
     private final EditedHeaders edited;
     private final ForwardingRuntime runtime;
     private final ServerWebExchange exchange;
@@ -63,12 +64,14 @@ final class ProxiedExchange {
     ProxiedExchange(
             ClientExchange client,
             Decision.Admitted admitted,
+            UpstreamSettings upstream,
             EditedHeaders edited,
             RouteUsage usage,
             ForwardingRuntime runtime) {
         this.client = client;
         this.channel = client.channel();
         this.admitted = admitted;
+        this.upstream = upstream;
         this.edited = edited;
         this.stalls = new StallDetector(channel);
         this.account = BufferAccount.of(channel);
@@ -76,8 +79,7 @@ final class ProxiedExchange {
         this.runtime = runtime;
         this.callerHidden = admitted.caller() != null
                 && !SharedCaches.showsCaller(client.request().headers().getFirst(HttpHeaders.AUTHORIZATION));
-        this.grpcCall =
-                admitted.route().upstream().protocol() == UpstreamSettings.Protocol.HTTP2 && Grpc.isCall(client);
+        this.grpcCall = upstream.protocol() == UpstreamSettings.Protocol.HTTP2 && Grpc.isCall(client);
         // We bypass WebFlux's dispatcher, whose observations, sessions and web filters cost more than our own work.
         this.exchange = new DefaultServerWebExchange(
                 client.received(), client.response(), NO_SESSIONS, runtime.codecs, LOCALES);
@@ -144,6 +146,10 @@ final class ProxiedExchange {
                 callerHidden);
     }
 
+    UpstreamSettings upstream() {
+        return upstream;
+    }
+
     ExchangeBuffers buffers() {
         return buffers;
     }
@@ -193,7 +199,7 @@ final class ProxiedExchange {
                 && runtime.snapshots.streams().isRevoked(admitted)) {
             abort(new Refusal(Code.TOKEN_REVOKED, "The gateway ended this response before its end."));
         }
-        Duration timeout = requireNonNullElse(admitted.route().upstream().timeout(), runtime.clients.defaultTimeout());
+        Duration timeout = requireNonNullElse(upstream.timeout(), runtime.clients.defaultTimeout());
         Refusal stall = stalls.refusalIfStalled(nowNanos, timeout);
         if (stall != null && !stream) {
             abort(stall);

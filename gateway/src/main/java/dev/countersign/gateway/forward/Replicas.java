@@ -3,7 +3,7 @@ package dev.countersign.gateway.forward;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.countersign.decision.internal.route.UpstreamSettings.Affinity;
+import dev.countersign.gateway.settings.UpstreamSettings.Affinity;
 import dev.countersign.gateway.upstream.Origin;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import dev.countersign.tokens.Digest;
@@ -103,7 +103,7 @@ final class Replicas implements ServiceInstanceListSupplier, AutoCloseable {
 
     /** Returns the caller's subject or IP address, or null on a route without affinity. */
     private static @Nullable String affinityKey(ProxiedExchange proxied) {
-        if (proxied.admitted().route().upstream().affinity() == Affinity.NONE) {
+        if (proxied.upstream().affinity() == Affinity.NONE) {
             return null;
         }
         VerifiedIdentity caller = proxied.admitted().caller();

@@ -64,9 +64,9 @@ final class RouteFilters {
                 .forEach(factory -> factories.put(factory.name(), factory));
     }
 
-    Route build(RouteSettings route) {
+    Route build(RouteSettings route, List<FilterDefinition> own) {
         List<String> names = new ArrayList<>();
-        for (FilterDefinition filter : definitions(route)) {
+        for (FilterDefinition filter : definitions(own)) {
             String name = String.valueOf(filter.getName());
             GatewayFilterFactory<?> factory = factories.get(name);
             if (factory == null) {
@@ -80,14 +80,14 @@ final class RouteFilters {
             FilterVariables.check(route, factory, filter.getArgs());
             names.add(name);
         }
-        return built.computeIfAbsent(route.filters(), first -> bind(route, names));
+        return built.computeIfAbsent(own, first -> bind(route, own, names));
     }
 
-    private Route bind(RouteSettings route, List<String> names) {
+    private Route bind(RouteSettings route, List<FilterDefinition> own, List<String> names) {
         RouteDefinition definition = new RouteDefinition();
         definition.setId(route.name());
         definition.setUri(UNUSED);
-        definition.setFilters(route.filters());
+        definition.setFilters(own);
         try {
             return requireNonNull(new RouteDefinitionRouteLocator(
                             () -> Flux.just(definition),
@@ -105,22 +105,22 @@ final class RouteFilters {
         }
     }
 
-    private List<FilterDefinition> definitions(RouteSettings route) {
-        return Stream.concat(properties.getDefaultFilters().stream(), route.filters().stream())
+    private List<FilterDefinition> definitions(List<FilterDefinition> own) {
+        return Stream.concat(properties.getDefaultFilters().stream(), own.stream())
                 .toList();
     }
 
-    EditedHeaders editedHeaders(RouteSettings route) {
-        return EditedHeaders.of(definitions(route));
+    EditedHeaders editedHeaders(List<FilterDefinition> own) {
+        return EditedHeaders.of(definitions(own));
     }
 
-    private boolean hasAny(RouteSettings route, Set<String> names) {
-        return definitions(route).stream().anyMatch(filter -> names.contains(filter.getName()));
+    private boolean hasAny(List<FilterDefinition> own, Set<String> names) {
+        return definitions(own).stream().anyMatch(filter -> names.contains(filter.getName()));
     }
 
-    List<GatewayFilter> inOrder(RouteSettings settings, Route route) {
+    List<GatewayFilter> inOrder(List<FilterDefinition> own, Route route) {
         List<GatewayFilter> filters = new ArrayList<>();
-        Integer maxResponse = hasAny(settings, HOLDING_THE_RESPONSE) ? heldBodySize : null;
+        Integer maxResponse = hasAny(own, HOLDING_THE_RESPONSE) ? heldBodySize : null;
         filters.add(new OrderedGatewayFilter(
                 new ResponseRelay(maxResponse), NettyWriteResponseFilter.WRITE_RESPONSE_FILTER_ORDER));
         if (!route.getFilters().isEmpty()) {
@@ -131,7 +131,7 @@ final class RouteFilters {
                     RouteFilters::forgetUrl, RouteToRequestUrlFilter.ROUTE_TO_URL_FILTER_ORDER));
             filters.addAll(route.getFilters());
         }
-        if (hasAny(settings, HOLDING_THE_REQUEST)) {
+        if (hasAny(own, HOLDING_THE_REQUEST)) {
             filters.add(new OrderedGatewayFilter(new HeldBodyLimit(heldBodySize), cache.getOrder() - 1));
         }
         AnnotationAwareOrderComparator.sort(filters);

@@ -3,6 +3,7 @@ package dev.countersign.gateway.http;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Snapshots;
 import dev.countersign.gateway.capacity.Capacity;
+import dev.countersign.gateway.settings.GatewaySettings;
 import dev.countersign.gateway.telemetry.AccessLogEntry;
 import dev.countersign.gateway.telemetry.RequestSpan;
 import dev.countersign.gateway.telemetry.Served;
@@ -22,7 +23,7 @@ public record Observers(RequestMeters meters, Snapshots snapshots, Tracing traci
             Mono<Void> work,
             Supplier<@Nullable Decision> decided,
             Capacity capacity) {
-        AccessLogEntry entry = snapshots.current().settings().accessLog()
+        AccessLogEntry entry = GatewaySettings.of(snapshots.current().policy()).accessLog()
                 ? new AccessLogEntry(
                         exchange.channel(),
                         port,

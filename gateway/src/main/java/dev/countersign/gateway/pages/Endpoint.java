@@ -3,7 +3,7 @@ package dev.countersign.gateway.pages;
 import dev.countersign.decision.Policy;
 import dev.countersign.decision.internal.exchange.TokenExchange;
 import dev.countersign.decision.internal.request.Request;
-import dev.countersign.decision.internal.setup.Settings;
+import dev.countersign.gateway.settings.GatewaySettings;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
 
@@ -17,7 +17,7 @@ public enum Endpoint {
 
     /** Null if the request is one for the routes. */
     public static @Nullable Endpoint of(Request request, Policy policy) {
-        Settings settings = policy.settings();
+        GatewaySettings settings = GatewaySettings.of(policy);
         String path = request.path();
         if (policy.ownResponse(request.method(), path, request::client) != null) {
             return OF_MECHANISMS;
@@ -25,7 +25,7 @@ public enum Endpoint {
         if (path.equals(TokenExchange.PATH) && settings.hasServices()) {
             return TOKEN_EXCHANGE;
         }
-        if (LoginEndpoints.serves(path) && settings.hasLogin()) {
+        if (LoginEndpoints.serves(path) && policy.settings().hasLogin()) {
             return LOGIN;
         }
         boolean reads =

@@ -20,7 +20,6 @@ import dev.countersign.gateway.pages.Endpoint;
 import dev.countersign.gateway.pages.LoginEndpoints;
 import dev.countersign.gateway.pages.Page;
 import dev.countersign.gateway.token.TokenExchangeEndpoint;
-import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -74,9 +73,6 @@ public record Proxy(
             outcomes.headers().addTo(exchange, admitted.caller());
             return exchange.response().setComplete();
         }
-        return admitted.route().upstream().urls().isEmpty()
-                ? Mono.error(new Refusal(
-                        Code.NOT_FOUND, "This route has no uri: it is served by the proxy that asks the check port."))
-                : chains.forward(exchange, admitted);
+        return chains.forward(exchange, admitted);
     }
 }

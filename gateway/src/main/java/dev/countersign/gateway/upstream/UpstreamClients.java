@@ -1,6 +1,6 @@
 package dev.countersign.gateway.upstream;
 
-import dev.countersign.decision.internal.route.UpstreamSettings.Protocol;
+import dev.countersign.gateway.settings.UpstreamSettings.Protocol;
 import java.time.Duration;
 import java.util.function.Supplier;
 import org.springframework.boot.context.properties.bind.Binder;

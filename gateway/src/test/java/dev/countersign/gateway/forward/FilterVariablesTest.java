@@ -1,9 +1,11 @@
 package dev.countersign.gateway.forward;
-import dev.countersign.decision.Configuration;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.countersign.decision.Configuration;
+import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.SettingsException;
+import dev.countersign.gateway.settings.GatewaySettings;
 import java.util.Map;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -24,8 +26,15 @@ class FilterVariablesTest {
                                 "countersign.routes.users.access", "public",
                                 "countersign.routes.users.predicates[0]", "Host={tenant}.example",
                                 "countersign.routes.users.filters[0]", filter)));
+        Configuration read = GatewaySettings.read(environment);
+        RouteSettings route = read.settings().routes().get(0);
         new RouteFilters(environment, ServerCodecConfigurer.create(), 1024)
-                .build(Configuration.read(environment).settings().routes().get(0));
+                .build(
+                        route,
+                        read.components()
+                                .get(GatewaySettings.class)
+                                .upstreamOf(route)
+                                .filters());
     }
 
     @ParameterizedTest

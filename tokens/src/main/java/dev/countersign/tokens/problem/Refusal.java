@@ -51,6 +51,11 @@ public final class Refusal extends RuntimeException {
         return new Refusal(code, detail, List.of(), retryAfter);
     }
 
+    /** A 503 for something that the sender may ask for again after a second. */
+    public static Refusal outage(Code code, String cause) {
+        return forNow(code, cause + ". Try again shortly.", Duration.ofSeconds(1));
+    }
+
     /** A 405, with the methods for its {@code Allow} header (RFC 9110, section 15.5.6). */
     public static Refusal methodNotAllowed(String detail, String allow) {
         Refusal refusal = new Refusal(Code.METHOD_NOT_ALLOWED, detail);

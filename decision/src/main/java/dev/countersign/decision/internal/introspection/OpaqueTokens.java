@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.countersign.decision.internal.outbound.BackgroundCalls;
 import dev.countersign.decision.internal.outbound.IssuerHttp;
 import dev.countersign.decision.internal.settings.Limits;
 import dev.countersign.tokens.Digest;
@@ -113,7 +114,7 @@ public final class OpaqueTokens implements Introspector, AutoCloseable {
             finish(mine, Mono.error(busy())).subscribe();
         }
         // Whoever leaves must not end the call for the others.
-        return Mono.fromFuture(requireNonNullElse(shared, mine).result(), true);
+        return BackgroundCalls.await(requireNonNullElse(shared, mine).result());
     }
 
     private @Nullable Mono<Active> remembered(Digest digest) {
@@ -217,10 +218,7 @@ public final class OpaqueTokens implements Introspector, AutoCloseable {
     }
 
     private static Refusal forNow(String cause) {
-        return Refusal.forNow(
-                Code.ISSUER_UNAVAILABLE,
-                cause + ", so the token cannot be checked. Try again shortly.",
-                Duration.ofSeconds(1));
+        return Refusal.outage(Code.ISSUER_UNAVAILABLE, cause + ", so the token cannot be checked");
     }
 
     /** Calls that wait are still made. */

@@ -1,5 +1,6 @@
 package dev.countersign.decision.internal.login;
 
+import dev.countersign.decision.internal.outbound.BackgroundCalls;
 import dev.countersign.decision.internal.request.Request;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Refusal;
@@ -44,7 +45,7 @@ public record BrowserLogout(Site site, SessionStore store, Map<String, LoginIssu
                 Json.quote(session.subject()));
         LoginIssuer issuer = issuers.get(session.issuer());
         // Both go on even if the browser does not wait.
-        Mono<Void> here = Mono.fromFuture(store.backgroundCalls.run(store.logOut(stored.id())), true);
+        Mono<Void> here = BackgroundCalls.await(store.backgroundCalls.run(store.logOut(stored.id())));
         Mono<Void> atIssuer =
                 issuer == null ? Mono.empty() : IssuerLogout.begin(issuer, session.tokens(), store.backgroundCalls);
         return Mono.when(here.then(Mono.delay(store.lease)), atIssuer).then(done(issuer, session.tokens()));

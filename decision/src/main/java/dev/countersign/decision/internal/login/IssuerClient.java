@@ -225,9 +225,7 @@ public final class IssuerClient {
     }
 
     Refusal unavailable() {
-        return Refusal.forNow(
-                Code.ISSUER_UNAVAILABLE,
-                "The issuer " + issuer + " is out of reach, or does not respond as it should. Try again shortly.",
-                Duration.ofSeconds(1));
+        return Refusal.outage(
+                Code.ISSUER_UNAVAILABLE, "The issuer " + issuer + " is out of reach, or does not respond as it should");
     }
 }

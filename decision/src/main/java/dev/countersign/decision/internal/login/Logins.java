@@ -28,7 +28,13 @@ import org.slf4j.LoggerFactory;
 import reactor.core.publisher.Mono;
 
 /** The authorization code flow, from the redirect to the session. Its methods fail with a refusal that a person can read. */
-public final class Logins {
+public record Logins(
+        Site site,
+        SessionStore store,
+        Map<String, LoginIssuer> issuers,
+        Revocations revocations,
+        Limits limits,
+        Clock clock) {
     public static final String LOGIN = "/_countersign/login/";
     public static final String CALLBACK = "/_countersign/callback/";
 
@@ -37,28 +43,6 @@ public final class Logins {
 
     /** As a multiple of {@code limits.cache-size}. */
     private static final long ROOM_IN_MEMORY = 4;
-
-    private final Site site;
-    private final SessionStore store;
-    private final Map<String, LoginIssuer> issuers;
-    private final Revocations revocations;
-    private final long room;
-    private final Clock clock;
-
-    Logins(
-            Site site,
-            SessionStore store,
-            Map<String, LoginIssuer> issuers,
-            Revocations revocations,
-            Limits limits,
-            Clock clock) {
-        this.site = site;
-        this.store = store;
-        this.issuers = issuers;
-        this.revocations = revocations;
-        this.room = ROOM_IN_MEMORY * limits.cacheSize();
-        this.clock = clock;
-    }
 
     /** For a request to {@link #LOGIN}. */
     public Mono<Redirect> start(Request request, String issuer) {
@@ -158,7 +142,7 @@ public final class Logins {
             throw failed("The response has neither a code nor an error.");
         }
         // No session is dropped for a new one: whoever can log in could then log everyone out.
-        if (store.records.exceed(room)) {
+        if (store.records.exceed(ROOM_IN_MEMORY * limits.cacheSize())) {
             throw Refusal.forNow(
                     Code.SERVICE_UNAVAILABLE,
                     "The gateway has no room for another session (limits.cache-size).",

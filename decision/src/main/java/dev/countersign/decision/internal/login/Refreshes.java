@@ -2,6 +2,7 @@ package dev.countersign.decision.internal.login;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.countersign.decision.internal.outbound.BackgroundCalls;
 import dev.countersign.decision.internal.settings.Limits;
 import dev.countersign.decision.internal.state.EventLoops;
 import dev.countersign.tokens.Digest;
@@ -39,7 +40,7 @@ final class Refreshes {
 
     /** The version after this one. Fails with a 401 if the session has ended, and else with a 503. */
     Mono<SessionStore.Stored> after(SessionStore.Stored stale, LoginIssuer issuer) {
-        return EventLoops.backHere(Mono.fromFuture(() -> start(stale, issuer), true)
+        return EventLoops.backHere(Mono.defer(() -> BackgroundCalls.await(start(stale, issuer)))
                 .timeout(patience, Mono.error(issuer.client()::unavailable)));
     }
 

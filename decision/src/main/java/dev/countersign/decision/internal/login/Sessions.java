@@ -169,10 +169,7 @@ public final class Sessions {
     private Refusal asOutageIfTemporary(Refusal refusal, Session.Tokens tokens, boolean refreshed) {
         Duration soon = Duration.ofSeconds(1);
         if (refusal.code() == Code.KEY_UNKNOWN && clock.millis() - tokens.receivedAt() < NEW_KEY_MILLIS) {
-            return Refusal.forNow(
-                    Code.KEYS_UNAVAILABLE,
-                    "The gateway does not have the issuer's new key yet. Try again shortly.",
-                    soon);
+            return Refusal.outage(Code.KEYS_UNAVAILABLE, "The gateway does not have the issuer's new key yet");
         }
         return refreshed && (refusal.code() == Code.TOKEN_EXPIRED || refusal.code() == Code.TOKEN_NOT_YET_VALID)
                 ? Refusal.forNow(

@@ -23,6 +23,11 @@ public final class BackgroundCalls {
                 .toFuture();
     }
 
+    /** Waits for a call that goes on if the waiter leaves. Without the cache, Reactor would log its later failure as an error. */
+    public static <T> Mono<T> await(CompletableFuture<T> call) {
+        return Mono.fromFuture(call).cache();
+    }
+
     /** A pause between attempts, which a stop cuts short. */
     public Mono<Void> pause(Duration duration) {
         return stopping.asMono().timeout(duration, Mono.empty());

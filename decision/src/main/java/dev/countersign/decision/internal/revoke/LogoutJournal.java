@@ -97,10 +97,8 @@ public final class LogoutJournal implements AutoCloseable {
         CompletableFuture<Boolean> written = missing.add(heard, logouts);
         onLogout.run();
         write();
-        Mono<Boolean> notYet = Mono.error(() -> Refusal.forNow(
-                Code.SERVICE_UNAVAILABLE,
-                "The gateway cannot tell the other gateways: Redis is out of reach. Try again shortly.",
-                Duration.ofSeconds(1)));
+        Mono<Boolean> notYet = Mono.error(() -> Refusal.outage(
+                Code.SERVICE_UNAVAILABLE, "The gateway cannot tell the other gateways: Redis is out of reach"));
         boolean hopeless = !written.isDone() && freshness.failure() != null && !state.isReachable();
         return EventLoops.backHere(
                         hopeless ? notYet : Mono.fromFuture(written, true).timeout(TIME_TO_WRITE, notYet))

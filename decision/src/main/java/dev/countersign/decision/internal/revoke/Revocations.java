@@ -7,7 +7,6 @@ import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Checklist;
 import dev.countersign.tokens.verify.IssuerSession;
 import dev.countersign.tokens.verify.VerifiedIdentity;
-import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -109,10 +108,8 @@ public final class Revocations implements Authorizer {
     }
 
     static Refusal cannotTell(String source) {
-        return Refusal.forNow(
+        return Refusal.outage(
                 Code.SERVICE_UNAVAILABLE,
-                "The gateway cannot tell whether the token was revoked: " + source
-                        + " is out of reach. Try again shortly.",
-                Duration.ofSeconds(1));
+                "The gateway cannot tell whether the token was revoked: " + source + " is out of reach");
     }
 }

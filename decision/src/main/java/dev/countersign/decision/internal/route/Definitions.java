@@ -7,23 +7,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import org.springframework.cloud.gateway.filter.FilterDefinition;
 import org.springframework.cloud.gateway.handler.predicate.PredicateDefinition;
 
 /** Reads lists of Spring Cloud Gateway's predicates and filters. */
-final class Definitions {
+public final class Definitions {
     private Definitions() {}
 
     static List<PredicateDefinition> predicates(Section list) {
-        return definitions(list, PredicateDefinition::new, Definitions::predicate);
-    }
-
-    static List<FilterDefinition> filters(Section list) {
-        return definitions(list, FilterDefinition::new, Definitions::filter);
+        return read(list, PredicateDefinition::new, Definitions::predicate);
     }
 
     /** Spring Cloud Gateway's two spellings: {@code Name=a, b}, or {@code name} and {@code args}. */
-    private static <T> List<T> definitions(
+    public static <T> List<T> read(
             Section list, Function<String, T> shortForm, BiFunction<String, Map<String, String>, T> longForm) {
         List<T> definitions = new ArrayList<>();
         for (Section item : list.items()) {
@@ -49,13 +44,6 @@ final class Definitions {
 
     private static PredicateDefinition predicate(String name, Map<String, String> args) {
         PredicateDefinition definition = new PredicateDefinition();
-        definition.setName(name);
-        definition.setArgs(args);
-        return definition;
-    }
-
-    private static FilterDefinition filter(String name, Map<String, String> args) {
-        FilterDefinition definition = new FilterDefinition();
         definition.setName(name);
         definition.setArgs(args);
         return definition;

@@ -53,7 +53,7 @@ public record RouteCriteria(
         return PathPatternParser.defaultInstance.parse(written.replaceFirst("(?<=.)/$", ""));
     }
 
-    static List<PathPattern> patterns(String key, List<String> written) {
+    public static List<PathPattern> patterns(String key, List<String> written) {
         if (written.isEmpty()) {
             throw new SettingsException(key, "it is missing; add a pattern such as /orders/**");
         }

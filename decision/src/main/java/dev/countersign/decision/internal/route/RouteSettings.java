@@ -5,29 +5,19 @@ import static java.util.Objects.requireNonNullElse;
 import dev.countersign.decision.internal.issuer.IssuerSettings;
 import dev.countersign.decision.internal.settings.Section;
 import java.util.List;
-import org.springframework.cloud.gateway.filter.FilterDefinition;
 
 /**
  * One route.
  *
  * @param key where it stands in the configuration
  */
-public record RouteSettings(
-        String name,
-        String key,
-        RouteCriteria criteria,
-        AccessRule rule,
-
-        String audience,
-        List<FilterDefinition> filters,
-        UpstreamSettings upstream) {
+public record RouteSettings(String name, String key, RouteCriteria criteria, AccessRule rule, String audience) {
 
     public static final String KEYS =
-            "path methods order uri audience access issuers scopes resource filters predicates"
-                    + " health-path timeout protocol affinity allow-in-path pass-authorization";
+            "path methods order predicates allow-in-path audience access issuers scopes resource pass-authorization";
 
     /** Reads one entry of {@code countersign.routes}. */
-    public static RouteSettings read(String name, Section route, List<IssuerSettings> issuers, boolean needsUpstream) {
+    public static RouteSettings read(String name, Section route, List<IssuerSettings> issuers) {
         if (!name.matches("[\\w-]+")) {
             throw route.wrong("a route's name may hold only letters, digits, dashes and underscores");
         }
@@ -36,13 +26,11 @@ public record RouteSettings(
                 route.key(),
                 RouteCriteria.read(route),
                 AccessRule.read(route, issuers),
-                requireNonNullElse(route.at("audience").text(), name),
-                Definitions.filters(route.at("filters")),
-                UpstreamSettings.read(route, needsUpstream));
+                requireNonNullElse(route.at("audience").text(), name));
     }
 
     /** A route of which we know the rule alone, because something else matches and forwards it. */
     public static RouteSettings ruleOnly(String name, String key, AccessRule rule, String audience) {
-        return new RouteSettings(name, key, RouteCriteria.NONE, rule, audience, List.of(), UpstreamSettings.NONE);
+        return new RouteSettings(name, key, RouteCriteria.NONE, rule, audience);
     }
 }

@@ -1,7 +1,6 @@
 package dev.countersign.decision.internal.setup;
 
 import dev.countersign.decision.internal.pipeline.Authorizer;
-import dev.countersign.decision.internal.pipeline.Components;
 import dev.countersign.decision.internal.pipeline.OwnEndpoint;
 import dev.countersign.decision.internal.pipeline.Removals;
 import dev.countersign.decision.internal.route.RouteBuilder;
@@ -13,7 +12,6 @@ import java.util.function.Consumer;
 
 /** All that the mechanisms of one snapshot have installed. It does not change once the snapshot is in force. */
 public final class Registry {
-    public final Components components = new Components();
 
     /** Each is called with every route, and adds what that route's keys ask for. */
     public final List<Consumer<RouteBuilder>> routeSteps = new ArrayList<>();

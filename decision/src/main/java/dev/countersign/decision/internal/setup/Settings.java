@@ -9,13 +9,12 @@ import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.Limits;
 import dev.countersign.decision.internal.settings.PublicUrls;
 import dev.countersign.decision.internal.settings.Section;
-import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.ClassUtils;
 
@@ -23,8 +22,6 @@ import org.springframework.util.ClassUtils;
  * The configuration that all mechanisms share. It leaves out the signing keys, which {@code explain} must work without.
  *
  * @param publicUrl the scheme and host by which clients reach the gateway, if they are known
- * @param apis the OpenAPI documents that {@code /docs} shows, by name
- * @param hasServices whether any service may ask for tokens
  */
 public record Settings(
         InternalSettings internal,
@@ -35,33 +32,25 @@ public record Settings(
         TrustedProxies trustedProxies,
         Limits limits,
         @Nullable String publicUrl,
-        @Nullable URI redis,
-        Map<String, String> apis,
-        @Nullable InetSocketAddress checkPort,
-        boolean reload,
-        boolean accessLog,
-        boolean explainPage,
-        boolean hasServices) {
+        @Nullable URI redis) {
 
     private static final String KEYS =
-            "secrets secret-file internal issuers routes cors trusted-proxies trusted-headers access-log"
-                    + " explain-page limits public-url redis docs check reload";
+            "secrets secret-file internal issuers routes cors trusted-proxies trusted-headers limits public-url redis";
 
-    /** Refuses a key that neither it nor one of the mechanisms knows. */
-    public static Settings read(Section root, List<RouteSettings> springCloudRoutes, List<Mechanism> mechanisms) {
-        root.withKeys(Mechanism.keysAt("", KEYS, mechanisms));
-        InetSocketAddress checkPort = CheckPortSettings.read(root.at("check"));
+    /** Refuses a key that is neither its own nor among the further ones, such as {@code services routes.*.roles}. */
+    public static Settings read(Section root, List<RouteSettings> otherRoutes, String furtherKeys) {
+        root.withKeys(keysAt("", KEYS, furtherKeys));
+
         InternalSettings internal = InternalSettings.read(root.at("internal"));
         Limits limits = Limits.read(root.at("limits"));
         List<IssuerSettings> issuers =
-                IssuerSettings.readAll(root, Mechanism.keysAt("issuers.*.", IssuerSettings.KEYS, mechanisms), internal);
-        List<String> routeKeys = Mechanism.keysAt("routes.*.", RouteSettings.KEYS, mechanisms);
+                IssuerSettings.readAll(root, keysAt("issuers.*.", IssuerSettings.KEYS, furtherKeys), internal);
+        List<String> routeKeys = keysAt("routes.*.", RouteSettings.KEYS, furtherKeys);
         List<RouteSettings> routes = new ArrayList<>();
         root.at("routes")
                 .named()
-                .forEach((name, route) ->
-                        routes.add(RouteSettings.read(name, route.withKeys(routeKeys), issuers, checkPort == null)));
-        routes.addAll(springCloudRoutes);
+                .forEach((name, route) -> routes.add(RouteSettings.read(name, route.withKeys(routeKeys), issuers)));
+        routes.addAll(otherRoutes);
         checkAudiences(root.at("issuers"), issuers, routes);
         if (routes.stream().map(RouteSettings::name).distinct().count() < routes.size()) {
             throw root.at("routes").wrong("two routes have one name; rename one");
@@ -79,13 +68,15 @@ public record Settings(
                 TrustedProxies.read(root),
                 limits,
                 PublicUrls.origin(root.at("public-url")),
-                redis(root),
-                apis(root.at("docs").withKeys("apis").at("apis")),
-                checkPort,
-                root.value("reload").flag(),
-                root.value("access-log").flag(),
-                !root.at("explain-page").isSet() || root.value("explain-page").flag(),
-                !root.at("services").named().isEmpty());
+                redis(root));
+    }
+
+    /** The keys that are known at one level, such as {@code routes.*.}: the common ones, then the further ones there. */
+    public static List<String> keysAt(String level, String common, String further) {
+        Stream<String> added = Stream.of(further.split(" "))
+                .filter(key -> key.matches(Pattern.quote(level) + "[^.]+"))
+                .map(key -> key.substring(level.length()));
+        return Stream.concat(Stream.of(common.split(" ")), added).toList();
     }
 
     /** An issuer with no audience of its own must be of use for logins, or to some route with a resource. */
@@ -124,17 +115,6 @@ public record Settings(
         }
         throw section.wrong(
                 "it must look like redis://host:6379, or rediss://:password@host:6379 for TLS, or redis-sentinel://host:26379#primary");
-    }
-
-    private static Map<String, String> apis(Section section) {
-        Map<String, String> apis = new LinkedHashMap<>();
-        section.named().forEach((name, path) -> {
-            if (!path.required().matches("/[^/\\\\].*")) {
-                throw path.wrong("it must be a path on this gateway, such as /openapi/orders");
-            }
-            apis.put(name, path.required());
-        });
-        return apis;
     }
 
     /** The URL of Redis may hold a password. */

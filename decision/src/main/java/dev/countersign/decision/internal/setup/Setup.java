@@ -28,6 +28,7 @@ public record Setup(
         IssuerHttp http,
         Clock clock,
         @Nullable Running running,
+        Components components,
         Registry registry) {
     /**
      * What only a running gateway has.
@@ -41,10 +42,6 @@ public record Setup(
             Function<String, InternalToken> feedToken,
             BackgroundCalls backgroundCalls,
             Runnable onRevocation) {}
-
-    public Components components() {
-        return registry.components;
-    }
 
     /** Calls the reader with each issuer and its section, in the order of the configuration. */
     public void eachIssuer(BiConsumer<IssuerSettings, Section> reader) {

@@ -79,10 +79,7 @@ final class RedisLink implements AutoCloseable {
     }
 
     private static Refusal refusal(String consequence, String trouble) {
-        return Refusal.forNow(
-                Code.SERVICE_UNAVAILABLE,
-                consequence + ": Redis " + trouble + ". Try again shortly.",
-                Duration.ofSeconds(1));
+        return Refusal.outage(Code.SERVICE_UNAVAILABLE, consequence + ": Redis " + trouble);
     }
 
     /** Takes note of a command's failure, and says it in words. */

@@ -1,5 +1,6 @@
-package dev.countersign.decision.internal.settings;
+package dev.countersign.gateway.settings;
 
+import dev.countersign.decision.internal.settings.SettingsException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.diagnostics.FailureAnalysis;

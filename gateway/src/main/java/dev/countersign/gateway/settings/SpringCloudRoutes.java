@@ -1,11 +1,15 @@
-package dev.countersign.decision.internal.route;
+package dev.countersign.gateway.settings;
 
+import dev.countersign.decision.internal.route.AccessRule;
+import dev.countersign.decision.internal.route.RouteCriteria;
+import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.SettingsException;
 import java.net.URI;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.springframework.cloud.gateway.config.GatewayProperties;
 import org.springframework.cloud.gateway.handler.predicate.PredicateDefinition;
@@ -13,19 +17,22 @@ import org.springframework.cloud.gateway.route.RouteDefinition;
 import org.springframework.core.env.Environment;
 
 /** Routes written in Spring Cloud Gateway's own keys. Each needs a valid token, and has its id as audience. */
-public final class SpringCloudRoutes {
+final class SpringCloudRoutes {
     private static final String KEY = GatewayProperties.PREFIX + ".routes";
 
     private SpringCloudRoutes() {}
 
-    public static List<RouteSettings> read(Environment environment) {
+    /** @param upstreams is given each route's name and upstream */
+    static List<RouteSettings> read(Environment environment, BiConsumer<String, UpstreamSettings> upstreams) {
 
         List<RouteSettings> routes = new ArrayList<>();
         int index = 0;
         for (RouteDefinition definition : LongLists.bind(environment, KEY, RouteDefinition.class)) {
             String key = KEY + "[" + index++ + "]";
             if (definition.isEnabled()) {
-                routes.add(route(key, definition));
+                RouteSettings route = route(key, definition);
+                routes.add(route);
+                upstreams.accept(route.name(), upstream(key, definition));
             }
         }
         return routes;
@@ -59,9 +66,7 @@ public final class SpringCloudRoutes {
                         predicates,
                         Set.of()),
                 AccessRule.DEFAULT,
-                id,
-                definition.getFilters(),
-                upstream(key, definition));
+                id);
     }
 
     private static UpstreamSettings upstream(String key, RouteDefinition definition) {
@@ -72,6 +77,10 @@ public final class SpringCloudRoutes {
                         Stream.ofNullable(definition.getUri())
                                 .map(URI::toString)
                                 .toList()),
-                millis.matches("[1-9]\\d{0,9}") ? Duration.ofMillis(Long.parseLong(millis)) : null);
+                null,
+                millis.matches("[1-9]\\d{0,9}") ? Duration.ofMillis(Long.parseLong(millis)) : null,
+                UpstreamSettings.Protocol.HTTP1,
+                UpstreamSettings.Affinity.NONE,
+                definition.getFilters());
     }
 }

@@ -1,4 +1,4 @@
-package dev.countersign.decision.internal.setup;
+package dev.countersign.gateway.settings;
 
 import static java.util.Objects.requireNonNullElse;
 

@@ -1,5 +1,6 @@
-package dev.countersign.decision.internal.route;
+package dev.countersign.gateway.settings;
 
+import dev.countersign.decision.internal.route.Definitions;
 import dev.countersign.decision.internal.settings.Section;
 import dev.countersign.decision.internal.settings.SettingsException;
 import java.net.URI;
@@ -7,12 +8,14 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cloud.gateway.filter.FilterDefinition;
 
 /**
- * The service behind a route.
+ * The service behind a route, and the filters on the way to it.
  *
  * @param urls one for each replica; none for a route that we decide on but do not forward
  * @param timeout the longest that an exchange with the service may make no progress; null for the program's default
@@ -22,9 +25,8 @@ public record UpstreamSettings(
         @Nullable String healthPath,
         @Nullable Duration timeout,
         Protocol protocol,
-        Affinity affinity) {
-
-    static final UpstreamSettings NONE = new UpstreamSettings(List.of(), null);
+        Affinity affinity,
+        List<FilterDefinition> filters) {
 
     private static final Pattern URL =
             Pattern.compile("(?i)(http|ws)s?://([\\w.-]+|\\[[0-9a-f:.]+])(:(?<port>[1-9]\\d{0,4}))?/?");
@@ -41,10 +43,6 @@ public record UpstreamSettings(
         CALLER
     }
 
-    UpstreamSettings(List<URI> urls, @Nullable Duration timeout) {
-        this(urls, null, timeout, Protocol.HTTP1, Affinity.NONE);
-    }
-
     static UpstreamSettings read(Section route, boolean needsUrl) {
         String healthPath = route.at("health-path").text();
         if (healthPath != null && !healthPath.matches("/[\\w./~?=&-]*")) {
@@ -58,7 +56,8 @@ public record UpstreamSettings(
                         ? null
                         : route.value("timeout").duration(Duration.ZERO, Duration.ofMillis(100)),
                 route.value("protocol").choice(Protocol.HTTP1),
-                route.value("affinity").choice(Affinity.NONE));
+                route.value("affinity").choice(Affinity.NONE),
+                Definitions.read(route.at("filters"), FilterDefinition::new, UpstreamSettings::filter));
     }
 
     static List<URI> urls(String key, List<String> written) {
@@ -79,5 +78,12 @@ public record UpstreamSettings(
                     url.toLowerCase(Locale.ROOT).replaceFirst("^ws", "http").replaceFirst("/$", "")));
         }
         return urls;
+    }
+
+    private static FilterDefinition filter(String name, Map<String, String> args) {
+        FilterDefinition definition = new FilterDefinition();
+        definition.setName(name);
+        definition.setArgs(args);
+        return definition;
     }
 }

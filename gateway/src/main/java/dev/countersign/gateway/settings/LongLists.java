@@ -1,4 +1,4 @@
-package dev.countersign.decision.internal.route;
+package dev.countersign.gateway.settings;
 
 import static java.util.Objects.requireNonNull;
 
