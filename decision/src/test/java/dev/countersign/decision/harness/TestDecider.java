@@ -271,7 +271,7 @@ public final class TestDecider implements AutoCloseable {
     public void awaitRedis() {
         eventually(() -> {
             assertThat(reachesRedis()).as("Redis is in reach").isTrue();
-            assertThat(policy().revocations().contacts().values()).allMatch(source -> source.isLive());
+            assertThat(policy().revocations().sources().values()).allMatch(source -> source.isLive());
         });
     }
 

@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -24,8 +24,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Which tokens get in. Each row changes one thing in a valid token. */
 class AdmissionTest {
-    private static final Instant NOW = Instant.now();
-
     @AutoClose
     static final Issuer acme = new Issuer(Signer.RSA);
 
@@ -58,9 +56,9 @@ class AdmissionTest {
             """, Map.of("acme", acme, "partner", partner));
 
     /** The rows name times that are a second from a limit, so the clock must not run while they wait for their turn. */
-    @BeforeEach
-    void stopTheClock() {
-        decider.clock.stopAt(NOW);
+    @BeforeAll
+    static void stopTheClock() {
+        decider.clock.stopAt(Instant.now());
     }
 
     private static Token partners() {
@@ -72,14 +70,15 @@ class AdmissionTest {
     }
 
     static Stream<Arguments> acceptable() {
+        Instant now = decider.clock.instant();
         return Stream.of(
                 arguments("aud as an array", acme.token().with("aud", List.of("elsewhere", "second-api"))),
                 arguments("white space around the JSON", acme.token().spelt(json -> " \r\n\t" + json + "\n ")),
                 arguments("no typ", acme.token().without("typ")),
                 arguments("typ at+jwt", acme.token().header("typ", "at+jwt")),
                 arguments("no kid", acme.token().without("kid")),
-                arguments("exp with a fraction", acme.token().with("exp", NOW.getEpochSecond() + 3600.5)),
-                arguments("nbf within the skew", acme.token().with("nbf", NOW.getEpochSecond() + 25)),
+                arguments("exp with a fraction", acme.token().with("exp", now.getEpochSecond() + 3600.5)),
+                arguments("nbf within the skew", acme.token().with("nbf", now.getEpochSecond() + 25)),
                 arguments("an unknown header", acme.token().header("nonce", "x")),
                 arguments("every assertion met", partners()));
     }
@@ -91,11 +90,12 @@ class AdmissionTest {
     }
 
     static Stream<Arguments> unacceptable() {
+        Instant now = decider.clock.instant();
         Signer forger = Signer.OTHER_RSA.named(Signer.RSA.id());
         return Stream.of(
-                arguments("token_expired", "past the skew", acme.token().expiring(NOW.minusSeconds(31))),
-                arguments("token_expired", "no skew allowed", partners().expiring(NOW.minusSeconds(1))),
-                arguments("token_not_yet_valid", "nbf ahead", acme.token().with("nbf", NOW.getEpochSecond() + 3600)),
+                arguments("token_expired", "past the skew", acme.token().expiring(now.minusSeconds(31))),
+                arguments("token_expired", "no skew allowed", partners().expiring(now.minusSeconds(1))),
+                arguments("token_not_yet_valid", "nbf ahead", acme.token().with("nbf", now.getEpochSecond() + 3600)),
                 arguments("issuer_unknown", "empty iss", acme.token().with("iss", "")),
                 arguments("issuer_unknown", "no iss", acme.token().without("iss")),
                 arguments("issuer_unknown", "a trailing slash", acme.token().with("iss", acme + "/")),

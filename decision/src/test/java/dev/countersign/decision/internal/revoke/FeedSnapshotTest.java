@@ -20,8 +20,11 @@ import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.netty.http.server.HttpServerRequest;
+import reactor.netty.http.server.HttpServerResponse;
 
 /** An issuer's tokens are judged only once its feed has sent a whole snapshot. */
 class FeedSnapshotTest {
@@ -40,11 +43,6 @@ class FeedSnapshotTest {
             .mapToObj(i -> "{\"type\":\"revoked\",\"sid\":\"ü" + i + "\",\"until\":9999999999}\r\n")
             .collect(Collectors.joining("", "{\"type\":\"heartbeat\"}\n{\"type\":\"newer\"}\n\n", ""));
 
-    /** Its first chunk ends in the middle of a line, and it sends no heartbeat. */
-    private static final Server.Handler WHOLE = (request, response) -> response.sendString(
-                    Flux.just(SNAPSHOT + SYNCED.substring(0, 9), SYNCED.substring(9)), UTF_8)
-            .neverComplete();
-
     @AutoClose
     private final Timers timers = new Timers();
 
@@ -61,6 +59,12 @@ class FeedSnapshotTest {
 
     private Outcome call(TestDecider decider, String session) {
         return decider.get("/").bearer(acme.token().with("sid", session)).send();
+    }
+
+    /** Its first chunk ends in the middle of a line, and it sends no heartbeat. */
+    private static Publisher<Void> whole(HttpServerRequest request, HttpServerResponse response) {
+        return response.sendString(Flux.just(SNAPSHOT + SYNCED.substring(0, 9), SYNCED.substring(9)), UTF_8)
+                .neverComplete();
     }
 
     private static Server.Handler sending(String text) {
@@ -83,14 +87,14 @@ class FeedSnapshotTest {
             call(decider, "fine").assertRefused(503, "service_unavailable");
             decider.get("/").bearer(acme.token().with("iss", "other")).send().assertAdmitted();
 
-            feed.on("/feed", WHOLE);
+            feed.on("/feed", FeedSnapshotTest::whole);
             timers.eventuallyAfter(PAUSE, () -> call(decider, "fine").assertAdmitted());
         }
     }
 
     @Test
     void aSnapshotMayComeInChunksOfAnySize() {
-        try (TestDecider decider = following(WHOLE)) {
+        try (TestDecider decider = following(FeedSnapshotTest::whole)) {
             call(decider, "fine").assertAdmitted();
             call(decider, "ü1999").assertRefused(401, "token_revoked");
             assertThat(decider.metric("countersign.revocations.sessions", "issuer=acme"))
@@ -100,7 +104,7 @@ class FeedSnapshotTest {
 
     @Test
     void aFeedWithoutHeartbeatsIsDroppedAndReadAgain() {
-        try (TestDecider decider = following(WHOLE)) {
+        try (TestDecider decider = following(FeedSnapshotTest::whole)) {
             timers.advance(Duration.ofSeconds(6));
 
             timers.eventuallyAfter(PAUSE, () -> assertThat(feed.seen).hasSizeGreaterThan(1));
