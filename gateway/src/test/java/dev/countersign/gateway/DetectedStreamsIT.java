@@ -4,6 +4,7 @@ import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.countersign.testing.Crowd;
 import dev.countersign.testing.Issuer;
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Server;

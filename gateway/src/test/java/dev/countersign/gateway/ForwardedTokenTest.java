@@ -2,6 +2,7 @@ package dev.countersign.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Crowd;
 import dev.countersign.testing.Issuer;
 import dev.countersign.testing.Server;
 import java.util.List;

@@ -4,6 +4,7 @@ import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.decision.internal.state.SharedState;
+import dev.countersign.testing.Crowd;
 import dev.countersign.testing.Eventually;
 import dev.countersign.testing.LoginIssuer;
 import dev.countersign.testing.Redis;

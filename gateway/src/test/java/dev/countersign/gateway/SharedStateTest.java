@@ -4,6 +4,7 @@ import static dev.countersign.testing.ClientKey.OWNER;
 import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Crowd;
 import dev.countersign.testing.Issuer;
 import dev.countersign.testing.Redis;
 import dev.countersign.testing.Request;

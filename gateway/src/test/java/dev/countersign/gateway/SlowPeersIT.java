@@ -3,6 +3,7 @@ package dev.countersign.gateway;
 import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Crowd;
 import dev.countersign.testing.Server;
 import dev.countersign.testing.Wire;
 import java.io.IOException;

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
+import dev.countersign.testing.Crowd;
 import dev.countersign.testing.Eventually;
 import dev.countersign.testing.Issuer;
 import dev.countersign.testing.Request;

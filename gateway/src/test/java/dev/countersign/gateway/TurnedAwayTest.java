@@ -4,6 +4,7 @@ import static dev.countersign.testing.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Crowd;
 import dev.countersign.testing.Wire;
 import io.grpc.CallOptions;
 import io.grpc.ManagedChannel;
