@@ -193,6 +193,30 @@
   </build>
 
   <profiles>
+    <!-- ModuleRulesTest reads the gateway starter's classes. ./run skips the tests, and need not build it. -->
+    <profile>
+      <id>module-rules</id>
+      <activation>
+        <property>
+          <name>!skipTests</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>dev.countersign</groupId>
+          <artifactId>countersign-gateway-starter</artifactId>
+          <version>${project.version}</version>
+          <type>pom</type>
+          <scope>test</scope>
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+      </dependencies>
+    </profile>
     <!-- A test under load needs the machine to itself. -->
     <profile>
       <id>heavy</id>

@@ -16,7 +16,7 @@ import java.util.Map;
  */
 public record Configuration(
         Section root, Settings settings, Map<String, Section> routes, boolean keepsClaims, Components components) {
-    /** @param doorKeys those that the door reads itself, such as {@code reload routes.*.uri} */
+    /** For the gateway program, which reads the door's keys itself. They are written as in {@code reload routes.*.uri}. */
     public static Configuration withRoutes(Section root, List<RouteSettings> otherRoutes, String doorKeys) {
         Settings settings = Settings.read(root, otherRoutes, Mechanisms.KEYS + " " + doorKeys);
         Map<String, Section> routes = root.at("routes").named();

@@ -22,7 +22,7 @@ import reactor.core.scheduler.Schedulers;
 
 /**
  * The WebSockets and event streams that are open. One sweep over them, ten times a second, stands in for a timer on
- * each, and ends those whose caller would no longer be let in.
+ * each, and ends those whose credential no longer holds or whose caller an authorizer now refuses.
  */
 public final class OpenStreams implements AutoCloseable {
     /** Nothing in a gRPC call says whether it streams. One whose request or response stays open this long does. */

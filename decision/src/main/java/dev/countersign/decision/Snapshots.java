@@ -93,7 +93,7 @@ public final class Snapshots implements SmartLifecycle, AutoCloseable {
 
     /**
      * Puts a new configuration in force, and gives back what a door made of it. If either throws, nothing has changed.
-     * It blocks while new issuers' keys and feeds arrive, so that their first requests get no 503.
+     * It blocks for a moment while new issuers' keys and feeds arrive. If they take longer, their first requests get 503.
      */
     public synchronized <T> T replace(ConfigurableEnvironment environment, Function<Snapshot, T> door) {
         Resources before = current.resources();

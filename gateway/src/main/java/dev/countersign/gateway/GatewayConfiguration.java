@@ -69,7 +69,8 @@ public class GatewayConfiguration {
 
     @Bean
     Capacity capacity(Snapshots snapshots, MeterRegistry meters) {
-        return new Capacity(() -> snapshots.current().settings().limits(), meters);
+        return new Capacity(
+                () -> GatewaySettings.of(snapshots.current().policy()).limits(), meters);
     }
 
     @Bean

@@ -13,7 +13,7 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** {@code validate}: builds the whole gateway, so that it cannot disagree with a start, and starts none of it. */
+/** {@code validate}: builds the whole gateway as a start does, but opens no port and asks no issuer. */
 @Command(
         name = "java -jar countersign-gateway.jar validate",
         description =

@@ -11,7 +11,6 @@ import dev.countersign.testing.Response;
 import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Server;
 import dev.countersign.tokens.Json;
-import java.lang.reflect.Method;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.Arrays;
@@ -23,7 +22,6 @@ import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.util.ReflectionUtils;
 import tools.jackson.databind.JsonNode;
 
 /** A real gateway in this JVM, on free loopback ports, with a clock that tests can move. */
@@ -132,9 +130,7 @@ final class Gateway implements AutoCloseable {
 
     /** Looks at the configuration's files now, as the gateway does once a second. A change takes effect at the second look. */
     void pollConfiguration() {
-        Method poll = ReflectionUtils.findMethod(Reloader.class, "poll");
-        ReflectionUtils.makeAccessible(poll);
-        ReflectionUtils.invokeMethod(poll, context.getBean(Reloader.class));
+        context.getBean(Reloader.class).poll();
     }
 
     /** The start of another gateway in this JVM resets logging, and so ends the record until this is called. */

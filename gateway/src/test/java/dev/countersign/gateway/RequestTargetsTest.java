@@ -128,6 +128,16 @@ class RequestTargetsTest {
     }
 
     @Test
+    void aPlainSpringRouteNeedsATokenAndHasItsIdAsAudience() {
+        gateway.get("/plain/x").send().assertRefused(401, "token_missing");
+
+        gateway.get("/simple/x").bearer(TOKEN).send().assertStatus(200);
+        assertThat(gateway.tokenOf(service.last()).claims()).containsEntry("aud", "plain");
+        gateway.request("POST", "/plain/x").bearer(TOKEN).body("").send().assertStatus(200);
+        assertThat(service.last().header("Authorization")).isNull();
+    }
+
+    @Test
     void withoutLoginItsPathsAndCookiesAreTheServices() {
         gateway.get("/_countersign/session")
                 .header("Cookie", Browser.SESSION + "=x")

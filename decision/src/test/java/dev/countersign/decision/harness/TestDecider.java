@@ -4,7 +4,6 @@ import static dev.countersign.testing.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.countersign.decision.Configuration;
 import dev.countersign.decision.Decider;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Policy;
@@ -12,7 +11,6 @@ import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.exchange.OAuthRefusal;
 import dev.countersign.decision.internal.exchange.TokenExchange;
 import dev.countersign.decision.internal.exchange.TokenOutcome;
-import dev.countersign.decision.internal.exchange.TokenRequest;
 import dev.countersign.decision.internal.login.BrowserLogin;
 import dev.countersign.decision.internal.observe.DecisionMeters;
 import dev.countersign.decision.internal.observe.RefusalLog;
@@ -99,7 +97,7 @@ public final class TestDecider implements AutoCloseable {
         given.forEach((name, value) -> values.put(name, value.toString()));
         try {
             snapshots =
-                    new Snapshots(environment(file, variables), Configuration::read, clock, UnaryOperator.identity());
+                    new Snapshots(environment(file, variables), TestSettings::read, clock, UnaryOperator.identity());
         } catch (RuntimeException wrong) {
             log.close();
             throw wrong;
@@ -220,9 +218,7 @@ public final class TestDecider implements AutoCloseable {
         Request request = requestOf(
                 request("POST", TokenExchange.PATH).header("Content-Type", FORM).headers(header));
         TokenOutcome outcome = form(request, form)
-                .flatMap(read -> policy().components()
-                        .get(TokenExchange.class)
-                        .decide(new TokenRequest(request.headers(), read)))
+                .flatMap(read -> policy().components().get(TokenExchange.class).decide(request.headers(), read))
                 .onErrorResume(
                         Refusal.class,
                         refusal -> Mono.just(new TokenOutcome.Denied(null, OAuthRefusal.unreadable(refusal))))

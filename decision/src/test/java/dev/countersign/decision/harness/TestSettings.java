@@ -8,9 +8,10 @@ import dev.countersign.decision.Configuration;
 import dev.countersign.decision.Policy;
 import dev.countersign.decision.internal.mint.OwnKeys;
 import dev.countersign.decision.internal.route.RouteSettings;
+import dev.countersign.decision.internal.settings.Section;
+import dev.countersign.decision.internal.settings.SettingsException;
 import dev.countersign.decision.internal.setup.Settings;
 import dev.countersign.decision.internal.state.Resources;
-import dev.countersign.gateway.settings.SettingsFailureAnalyzer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
@@ -39,7 +40,7 @@ public final class TestSettings {
     }
 
     public TestSettings(byte[] file, Map<String, Object> variables) {
-        configuration = Configuration.read(environment(file, variables));
+        configuration = read(environment(file, variables));
         settings = configuration.settings();
         try (Resources resources = new Resources()) {
             var unused = Policy.offline(configuration, resources, Clock.systemUTC());
@@ -55,11 +56,15 @@ public final class TestSettings {
     public static String complaintOf(ThrowingCallable reading) {
         Throwable failure = catchThrowable(reading);
         assertThat(failure).as("the refusal of the configuration").isNotNull();
-        String complaint = SettingsFailureAnalyzer.describe(failure);
-        if (complaint == null) {
+        if (!(failure instanceof SettingsException)) {
             throw new AssertionError("The failure is not about the configuration", failure);
         }
-        return complaint;
+        return failure.getMessage();
+    }
+
+    /** It lets some of the gateway program's keys pass unread, so that tests of both modules can share their YAML. */
+    static Configuration read(ConfigurableEnvironment environment) {
+        return Configuration.withRoutes(Section.root(environment), List.of(), "check routes.*.uri routes.*.filters");
     }
 
     static ConfigurableEnvironment environment(byte[] file, Map<String, Object> variables) {

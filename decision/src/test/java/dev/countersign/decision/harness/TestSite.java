@@ -39,13 +39,13 @@ public final class TestSite implements AutoCloseable {
         decider.clock.advance(LoginIssuer.TOKEN_LIFE.plusMinutes(1));
     }
 
-    /** Also asserts that no token and no secret has been logged. */
+    /** Also asserts that no token or secret has been logged, nor a failure that no one was waiting for. */
     @Override
     public void close() {
         try (acme;
                 decider) {
             String log = decider.log();
-            assertThat(log).doesNotContain("eyJ", LoginIssuer.SECRET);
+            assertThat(log).doesNotContain("eyJ", LoginIssuer.SECRET, "onErrorDropped");
             acme.tokens.forEach(token -> assertThat(log).doesNotContain(token));
         }
     }

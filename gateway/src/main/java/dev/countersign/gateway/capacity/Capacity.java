@@ -1,6 +1,6 @@
 package dev.countersign.gateway.capacity;
 
-import dev.countersign.decision.internal.settings.Limits;
+import dev.countersign.gateway.settings.TrafficLimits;
 import dev.countersign.tokens.problem.Refusal;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.channel.Channel;
@@ -28,7 +28,7 @@ public final class Capacity {
     private final CapacityLimit connections;
     private final Map<String, RouteUsage> usages = new ConcurrentHashMap<>();
 
-    public Capacity(Supplier<Limits> limits, MeterRegistry meters) {
+    public Capacity(Supplier<TrafficLimits> limits, MeterRegistry meters) {
         this.buffers = new CapacityLimit("buffer-memory", () -> limits.get().bufferMemory(), meters);
         this.requests = new CapacityLimit("requests", () -> limits.get().requests(), meters);
         this.connections = new CapacityLimit("connections", () -> limits.get().connections(), meters);

@@ -46,7 +46,8 @@ public final class Reloader implements SmartLifecycle {
         this.lastSeen = atStart;
     }
 
-    private synchronized void poll() {
+    /** Looks at the files once. A change takes effect when two looks in a row have seen it. */
+    public synchronized void poll() {
         ConfigReading reading;
         try {
             reading = read();

@@ -1,6 +1,6 @@
 package dev.countersign.gateway.forward;
 
-import dev.countersign.decision.internal.settings.Limits;
+import dev.countersign.gateway.settings.TrafficLimits;
 import dev.countersign.gateway.upstream.NotProcessedException;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import java.io.IOException;
@@ -22,9 +22,9 @@ final class FailoverSender implements GatewayFilterChain {
     private final Replicas replicas;
     private final UpstreamClient client;
     private final UpstreamClient forWebSockets;
-    private final Limits limits;
+    private final TrafficLimits limits;
 
-    FailoverSender(Replicas replicas, UpstreamClient client, UpstreamClient forWebSockets, Limits limits) {
+    FailoverSender(Replicas replicas, UpstreamClient client, UpstreamClient forWebSockets, TrafficLimits limits) {
         this.replicas = replicas;
         this.client = client;
         this.forWebSockets = forWebSockets;

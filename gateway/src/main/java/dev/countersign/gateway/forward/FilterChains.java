@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Snapshot;
 import dev.countersign.decision.internal.route.RouteSettings;
-import dev.countersign.decision.internal.settings.Limits;
 import dev.countersign.gateway.capacity.RouteUsage;
 import dev.countersign.gateway.connection.Sockets;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.UpstreamFailure;
 import dev.countersign.gateway.settings.GatewaySettings;
+import dev.countersign.gateway.settings.TrafficLimits;
 import dev.countersign.gateway.settings.UpstreamSettings;
 import dev.countersign.gateway.upstream.UpstreamClient;
 import dev.countersign.tokens.problem.Code;
@@ -38,10 +38,11 @@ public final class FilterChains {
     public FilterChains(Snapshot snapshot, Environment environment, ForwardingRuntime runtime) {
         SpringCloudKeys.check(environment);
         this.runtime = runtime;
-        Limits limits = snapshot.settings().limits();
+        GatewaySettings settings = GatewaySettings.of(snapshot.policy());
+        TrafficLimits limits = settings.limits();
         RouteFilters filters = new RouteFilters(environment, runtime.codecs, limits.heldBodySize());
         for (RouteSettings route : snapshot.settings().routes()) {
-            UpstreamSettings service = GatewaySettings.of(snapshot.policy()).upstreamOf(route);
+            UpstreamSettings service = settings.upstreamOf(route);
             Route built = filters.build(route, service.filters());
             UpstreamClient client = runtime.clients.forProtocol(service.protocol());
             Replicas upstream = snapshot.resources()

@@ -1,6 +1,7 @@
 package dev.countersign.gateway.http;
 
 import dev.countersign.decision.Snapshots;
+import dev.countersign.gateway.settings.GatewaySettings;
 import org.springframework.context.SmartLifecycle;
 import reactor.core.publisher.Mono;
 
@@ -30,7 +31,8 @@ public final class Draining implements SmartLifecycle {
         running = false;
         draining = true;
         snapshots.streams().shutDown();
-        Mono.delay(snapshots.current().settings().limits().drainTime()).block();
+        Mono.delay(GatewaySettings.of(snapshots.current().policy()).limits().drainTime())
+                .block();
     }
 
     @Override

@@ -9,7 +9,7 @@ import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.web.server.ResponseStatusException;
 import reactor.core.publisher.Mono;
 
-/** The one place where a failure becomes a refusal, and a refusal a response. */
+/** Turns a failure into a refusal, and a refusal into JSON. Browsers and gRPC clients get other forms. */
 public final class Problems {
     private Problems() {}
 

@@ -22,6 +22,7 @@ import org.springframework.core.env.ConfigurableEnvironment;
  */
 public record GatewaySettings(
         Map<String, UpstreamSettings> upstreams,
+        TrafficLimits limits,
         Map<String, String> apis,
         @Nullable InetSocketAddress checkPort,
         boolean hasServices,
@@ -45,6 +46,7 @@ public record GatewaySettings(
         read.components()
                 .add(new GatewaySettings(
                         upstreams,
+                        TrafficLimits.read(root.at("limits")),
                         apis(root.at("docs").withKeys("apis").at("apis")),
                         checkPort,
                         !root.at("services").named().isEmpty(),

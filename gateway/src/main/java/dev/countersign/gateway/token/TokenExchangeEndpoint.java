@@ -7,7 +7,6 @@ import dev.countersign.decision.internal.exchange.TokenExchange;
 import dev.countersign.decision.internal.exchange.TokenOutcome;
 import dev.countersign.decision.internal.exchange.TokenOutcome.Denied;
 import dev.countersign.decision.internal.exchange.TokenOutcome.Issued;
-import dev.countersign.decision.internal.exchange.TokenRequest;
 import dev.countersign.gateway.http.ClientExchange;
 import dev.countersign.gateway.http.Outcomes;
 import dev.countersign.gateway.http.Problems;
@@ -32,8 +31,10 @@ public final class TokenExchangeEndpoint {
         return outcomes.serve(
                 exchange,
                 response -> exchange.form(snapshot.settings().limits())
-                        .map(form -> new TokenRequest(headers, form))
-                        .flatMap(snapshot.policy().components().get(TokenExchange.class)::decide)
+                        .flatMap(form -> snapshot.policy()
+                                .components()
+                                .get(TokenExchange.class)
+                                .decide(headers, form))
                         .map(outcome -> respond(exchange, outcome, null))
                         .onErrorResume(failure -> Mono.just(respond(
                                 exchange,

@@ -85,7 +85,8 @@ public final class RemoteKeySource implements KeySource {
             start();
         }
         if (underWay != null) {
-            return Mono.fromFuture(underWay, true);
+            // The cache keeps the fetch going if this waiter leaves, and keeps Reactor from logging its failure then.
+            return Mono.fromFuture(underWay).cache();
         }
         return failure == null ? Mono.just(current()) : Mono.error(unavailable());
     }

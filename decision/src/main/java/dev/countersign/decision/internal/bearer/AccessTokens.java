@@ -32,8 +32,8 @@ public record AccessTokens(
 
     public static AccessTokens of(RouteBuilder route, CorsSettings cors, Components components) {
         return new AccessTokens(
-                route.route().rule(),
-                TokenCarriers.read(route.section().at("token")),
+                route.settings.rule(),
+                TokenCarriers.read(route.section.at("token")),
                 cors,
                 components.get(Issuers.class).verifier(),
                 components.get(ProtectedResources.class));

@@ -20,7 +20,6 @@ public record TokenCarriers(
         @Nullable String cookie,
         @Nullable String query,
         @Nullable String subprotocol) {
-
     private static final Logger log = LoggerFactory.getLogger(TokenCarriers.class);
 
     static TokenCarriers read(Section section) {

@@ -12,6 +12,7 @@ import dev.countersign.decision.internal.setup.Setup;
 import dev.countersign.tokens.keys.Algorithms;
 import dev.countersign.tokens.problem.Challenge;
 import dev.countersign.tokens.verify.Checklist;
+import dev.countersign.tokens.verify.DpopProofs;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
@@ -34,11 +35,12 @@ public record DpopAuthenticator(AccessTokens tokens, Proofs proofs, boolean offe
         if (issuers.isEmpty()) {
             return;
         }
-        Proofs proofs = new Proofs(issuers, settings, setup.state(), setup.clock());
+        DpopProofs reader = new DpopProofs(settings.limits().tokenSize(), setup.clock());
+        Proofs proofs = new Proofs(issuers, reader, settings, setup.state(), setup.clock());
         Components components = setup.components();
         setup.registry().removals.headers.add(DPOP);
         setup.registry().routeSteps.add(route -> {
-            List<String> named = route.route().rule().issuers();
+            List<String> named = route.settings.rule().issuers();
             boolean offered = named.isEmpty() || !Collections.disjoint(named, issuers);
             route.authenticators.add(
                     new DpopAuthenticator(AccessTokens.of(route, settings.cors(), components), proofs, offered));

@@ -3,6 +3,7 @@ package dev.countersign.decision.internal.dpop;
 import static dev.countersign.decision.internal.bearer.Bindings.refuse;
 import static dev.countersign.decision.internal.bearer.Bindings.unbound;
 import static dev.countersign.decision.internal.dpop.DpopAuthenticator.DPOP;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.countersign.decision.internal.request.Request;
 import dev.countersign.decision.internal.setup.Settings;
@@ -17,32 +18,15 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /** Verifies the proof that comes with a bound token, and uses it up. */
-final class Proofs {
+record Proofs(Set<String> issuers, DpopProofs proofs, Settings settings, SharedState state, Clock clock) {
     /** A proof is remembered past its time, since another gateway's clock may be behind. */
     private static final Duration CLOCK_DIFFERENCE = Duration.ofSeconds(30);
 
     /** In a table that is about to grow; twice that just after. */
     private static final int BYTES_FOR_EACH_PROOF = 16;
-
-    private final Set<String> issuers;
-    private final @Nullable String publicUrl;
-    private final DpopProofs proofs;
-    private final int room;
-    private final SharedState state;
-    private final Clock clock;
-
-    Proofs(Set<String> issuers, Settings settings, SharedState state, Clock clock) {
-        this.issuers = issuers;
-        this.publicUrl = settings.publicUrl();
-        this.proofs = new DpopProofs(settings.limits().tokenSize(), clock);
-        this.room = settings.limits().cacheSize() / BYTES_FOR_EACH_PROOF;
-        this.state = state;
-        this.clock = clock;
-    }
 
     /** Throws a refusal unless the proof is good. It uses nothing up: subscribing to the result does that. */
     Mono<Void> check(Request request, String token, VerifiedIdentity caller, Checklist checks) {
@@ -74,7 +58,7 @@ final class Proofs {
                 true,
                 () -> "a bound token with one proof",
                 () -> "that; a dry run cannot tell if it was used before");
-        String url = (publicUrl != null ? publicUrl : request.client().origin()) + asSent.path();
+        String url = requireNonNullElseGet(settings.publicUrl(), request.client()::origin) + asSent.path();
         try {
             DpopProof proof = proofs.verify(
                     sent.get(0), new DpopProofs.Expected(asSent.method().name(), url, token, thumbprint), checks);
@@ -86,6 +70,7 @@ final class Proofs {
 
     private Mono<Void> useUp(DpopProof proof, VerifiedIdentity caller) {
         Duration life = CLOCK_DIFFERENCE.plusMillis(Math.max(0, proof.goodUntil() - clock.millis()));
+        int room = settings.limits().cacheSize() / BYTES_FOR_EACH_PROOF;
         return state.useOnce(proof.id(), life, caller.subject(), room)
                 .flatMap(first -> first
                         ? Mono.empty()

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.countersign.decision.internal.bearer.Bindings;
 import dev.countersign.decision.internal.exchange.RegisteredService.Workload;
+import dev.countersign.decision.internal.request.Form;
 import dev.countersign.decision.internal.revoke.Revocations;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Code;
@@ -20,6 +21,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
 import reactor.core.publisher.Mono;
 
 /** Authenticates a service, by its secret (RFC 6749, section 2.3.1) or its workload token (RFC 7523, section 2.2). */
@@ -27,23 +29,19 @@ record ServiceCredentials(
         Map<String, RegisteredService> services, TokenVerifier verifier, Bindings bindings, Revocations revocations) {
     private static final String BASIC = "Basic ";
 
-    Mono<RegisteredService> authenticate(TokenRequest request) {
-        String header = request.authorization();
-        String secret = request.form().optional("client_secret");
-        String assertion = request.form().optional("client_assertion");
-        String named = request.form().optional("client_id");
+    Mono<RegisteredService> authenticate(HttpHeaders headers, Form form) {
+        String header = Form.single(HttpHeaders.AUTHORIZATION, headers.getOrEmpty(HttpHeaders.AUTHORIZATION));
+        String secret = form.optional("client_secret");
+        String assertion = form.optional("client_assertion");
+        String named = form.optional("client_id");
         if (Stream.of(header, secret, assertion).filter(Objects::nonNull).count() > 1) {
             throw Refusal.invalid(
                     "credential", "must be only one of Authorization, client_secret and client_assertion");
         }
-        request.form()
-                .allowOnly("client_assertion_type", List.of("urn:ietf:params:oauth:client-assertion-type:jwt-bearer"));
+        form.allowOnly("client_assertion_type", List.of("urn:ietf:params:oauth:client-assertion-type:jwt-bearer"));
         Mono<RegisteredService> proven = assertion != null
                 ? byWorkloadToken(assertion)
-                : Mono.just(
-                        secret != null
-                                ? bySecret(request.form().required("client_id"), List.of(secret))
-                                : byBasic(header));
+                : Mono.just(secret != null ? bySecret(form.required("client_id"), List.of(secret)) : byBasic(header));
         return proven.doOnNext(service -> {
             if (named != null && !named.equals(service.name())) {
                 throw invalid("The credential is that of " + service.name() + ", but client_id names another service.");

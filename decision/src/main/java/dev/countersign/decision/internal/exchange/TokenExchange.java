@@ -9,6 +9,7 @@ import dev.countersign.decision.internal.mint.Countersigner;
 import dev.countersign.decision.internal.mint.InternalClaims;
 import dev.countersign.decision.internal.mint.InternalToken;
 import dev.countersign.decision.internal.pipeline.Components;
+import dev.countersign.decision.internal.request.Form;
 import dev.countersign.decision.internal.revoke.Revocations;
 import dev.countersign.decision.internal.setup.Setup;
 import dev.countersign.tokens.Json;
@@ -21,6 +22,7 @@ import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
 import reactor.core.publisher.Mono;
 
 /** Authenticate the service, find its rule, verify what it was given, countersign. Only a bug ends in an error. */
@@ -59,12 +61,12 @@ public final class TokenExchange {
         }
     }
 
-    public Mono<TokenOutcome> decide(TokenRequest request) {
+    public Mono<TokenOutcome> decide(HttpHeaders headers, Form form) {
         return orDenied(
                 null,
                 () -> credentials
-                        .authenticate(request)
-                        .flatMap(service -> orDenied(service.name(), () -> grant(service, request))));
+                        .authenticate(headers, form)
+                        .flatMap(service -> orDenied(service.name(), () -> grant(service, form))));
     }
 
     private static Mono<TokenOutcome> orDenied(@Nullable String service, Supplier<Mono<TokenOutcome>> step) {
@@ -73,21 +75,21 @@ public final class TokenExchange {
                 .onErrorResume(OAuthRefusal.class, reason -> Mono.just(new Denied(service, reason)));
     }
 
-    private Mono<TokenOutcome> grant(RegisteredService service, TokenRequest request) {
-        Grant grant = Grant.of(request.form().required("grant_type"));
-        String audience = request.form().required("audience");
-        String scope = request.form().optional("scope");
+    private Mono<TokenOutcome> grant(RegisteredService service, Form form) {
+        Grant grant = Grant.of(form.required("grant_type"));
+        String audience = form.required("audience");
+        String scope = form.optional("scope");
         grant.checkRule(service, audience);
         if (grant == Grant.CLIENT_CREDENTIALS) {
             return Mono.just(asItself(service.name(), audience, scope));
         }
-        request.form().required("subject_token_type");
-        request.form().allowOnly("subject_token_type", TOKEN_TYPES);
-        request.form().allowOnly("requested_token_type", TOKEN_TYPES);
+        form.required("subject_token_type");
+        form.allowOnly("subject_token_type", TOKEN_TYPES);
+        form.allowOnly("requested_token_type", TOKEN_TYPES);
         // The actor is the service that authenticated, and no one whom it names.
-        request.form().allowOnly("actor_token", List.of());
+        form.allowOnly("actor_token", List.of());
         return subjectTokens
-                .verify(request.form().required("subject_token"), service)
+                .verify(form.required("subject_token"), service)
                 .map(subject -> forCaller(service.name(), subject, audience, scope));
     }
 

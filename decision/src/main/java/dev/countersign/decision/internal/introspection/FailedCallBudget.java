@@ -13,7 +13,6 @@ import java.time.Duration;
  * however many are new at once; those that are under way when the budget ends are a debt.
  */
 final class FailedCallBudget {
-
     private static final int MAX_SENDERS = 10_000;
 
     private final TimeMeter time;

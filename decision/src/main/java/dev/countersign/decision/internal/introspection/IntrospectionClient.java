@@ -25,7 +25,6 @@ import reactor.util.retry.Retry;
 
 /** Calls one issuer's introspection endpoint (RFC 7662), over connections that it keeps. */
 final class IntrospectionClient implements AutoCloseable {
-
     private static final Duration DISCOVERED_FOR = Duration.ofMinutes(5);
 
     /** Never dropped, or a logout would miss the token. */

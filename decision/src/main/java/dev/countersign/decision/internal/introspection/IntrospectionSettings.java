@@ -24,7 +24,6 @@ public record IntrospectionSettings(
         String clientSecret,
         Duration cache,
         boolean jwts) {
-
     public static @Nullable IntrospectionSettings read(Section issuer, Identifiers identifiers) {
         Section section = issuer.at("introspection").withKeys("uri", "client-id", "client-secret", "cache", "jwts");
         if (!section.isSet()) {

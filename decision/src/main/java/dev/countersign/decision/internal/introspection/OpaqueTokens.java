@@ -32,7 +32,6 @@ import reactor.util.concurrent.Queues;
 
 /** Asks one issuer about its tokens: once for all who wait, once in a while for each, and never without bound. */
 public final class OpaqueTokens implements Introspector, AutoCloseable {
-
     private static final Logger log = LoggerFactory.getLogger(OpaqueTokens.class);
 
     private static final int CALLS_AT_ONCE = 32;
@@ -210,14 +209,14 @@ public final class OpaqueTokens implements Introspector, AutoCloseable {
     }
 
     private Refusal unavailable() {
-        return forNow("The issuer " + issuer + " is out of reach, or does not respond as it should");
+        return outage("The issuer " + issuer + " is out of reach, or does not respond as it should");
     }
 
     private Refusal busy() {
-        return forNow("The gateway is asking the issuer " + issuer + " about too many unknown tokens");
+        return outage("The gateway is asking the issuer " + issuer + " about too many unknown tokens");
     }
 
-    private static Refusal forNow(String cause) {
+    private static Refusal outage(String cause) {
         return Refusal.outage(Code.ISSUER_UNAVAILABLE, cause + ", so the token cannot be checked");
     }
 

@@ -31,7 +31,6 @@ import reactor.core.publisher.Mono;
  */
 public record KeyOrigin(
         Object identity, BiFunction<KeyFetcher, Clock, KeySource> opener, List<String> algorithms, boolean needed) {
-
     static KeyOrigin read(String name, Section issuer, Identifiers identifiers) {
         Section secret = issuer.atButNot("secret", "secret-file");
         List<Section> given = Stream.of(issuer.at("jwks-uri"), issuer.at("key-file"), secret, issuer.at("secret-file"))

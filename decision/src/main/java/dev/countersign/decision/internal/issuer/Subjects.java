@@ -19,7 +19,6 @@ import org.springframework.util.StringUtils;
 
 /** Reads whom each issuer's tokens name, so that no two issuers or tenants can name the same caller. */
 final class Subjects {
-
     private static final Logger log = LoggerFactory.getLogger(Subjects.class);
 
     /** Claims that mean something to a service. Copying one would let an issuer speak for the gateway. */

@@ -4,8 +4,8 @@ import dev.countersign.decision.internal.pipeline.Pipeline;
 import dev.countersign.decision.internal.request.Client;
 import dev.countersign.decision.internal.settings.Section;
 import dev.countersign.decision.internal.setup.Setup;
-import dev.countersign.decision.internal.state.RateLimit;
 import dev.countersign.decision.internal.state.SharedState;
+import dev.countersign.decision.internal.state.SharedState.RateLimit;
 import dev.countersign.tokens.Durations;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
@@ -19,9 +19,9 @@ public record RateLimits(String route, RateLimit limit, SharedState state) imple
     public static void install(Setup setup) {
         SharedState state = setup.state();
         setup.registry().routeSteps.add(route -> {
-            Section section = route.section().at("rate-limit").withKeys("requests", "per");
+            Section section = route.section.at("rate-limit").withKeys("requests", "per");
             if (section.isSet()) {
-                route.limiter = new RateLimits(route.route().name(), read(section), state);
+                route.limiter = new RateLimits(route.settings.name(), read(section), state);
             }
         });
     }

@@ -25,12 +25,12 @@ import reactor.core.publisher.Mono;
 record SessionAuthenticator(
         String issuer, boolean optional, @Nullable BrowserLogin login) implements Authenticator {
     static void addTo(RouteBuilder route, Set<String> issuersWithLogin, @Nullable BrowserLogin login) {
-        Section section = AccessRule.needing(AccessRule.Access.OPTIONAL, route.section(), "login");
+        Section section = AccessRule.needing(AccessRule.Access.OPTIONAL, route.section, "login");
         String name = section.text();
         if (name == null) {
             return;
         }
-        AccessRule rule = route.route().rule();
+        AccessRule rule = route.settings.rule();
         if (!issuersWithLogin.contains(name)) {
             throw section.wrong(
                     "no issuer named " + name + " has login; add login.client-id and client-secret to that issuer");

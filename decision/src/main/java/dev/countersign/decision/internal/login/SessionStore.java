@@ -1,14 +1,15 @@
 package dev.countersign.decision.internal.login;
 
 import dev.countersign.decision.internal.outbound.BackgroundCalls;
-import dev.countersign.decision.internal.revoke.EndedBrowserSessions;
-import dev.countersign.decision.internal.state.RateLimit;
+import dev.countersign.decision.internal.revoke.LogoutJournal;
 import dev.countersign.decision.internal.state.Records;
 import dev.countersign.decision.internal.state.SharedState;
+import dev.countersign.decision.internal.state.SharedState.RateLimit;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.keys.Seal;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
+import dev.countersign.tokens.verify.Logout;
 import java.time.Clock;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -35,14 +36,16 @@ final class SessionStore {
     final Records records;
     final Duration lease;
     private final SharedState state;
-    private final EndedBrowserSessions ended;
+
+    /** Removing a session is not enough, since a Redis that restarts from a snapshot, or a replica that lagged, brings it back. */
+    private final LogoutJournal ended;
+
     private final Clock clock;
 
     /** One version of a session, as it is stored. */
     record Stored(SessionId id, String encrypted, Session session) {}
 
-    SessionStore(
-            SharedState state, EndedBrowserSessions ended, Seal seal, BackgroundCalls backgroundCalls, Clock clock) {
+    SessionStore(SharedState state, LogoutJournal ended, Seal seal, BackgroundCalls backgroundCalls, Clock clock) {
         this.state = state;
         this.ended = ended;
         this.backgroundCalls = backgroundCalls;
@@ -55,7 +58,7 @@ final class SessionStore {
     Mono<String> read(SessionId id) {
         return Mono.defer(() -> {
             String name = nameOf(id);
-            if (ended.contains(name)) {
+            if (ended.logouts().namesSession("", name)) {
                 // Redis may have brought it back, where a gateway of an earlier release would take it.
                 return records.remove(KEY_PREFIX + name).onErrorComplete().then(Mono.empty());
             }
@@ -65,7 +68,7 @@ final class SessionStore {
     }
 
     boolean hasEnded(SessionId id) {
-        return ended.contains(nameOf(id));
+        return ended.logouts().namesSession("", nameOf(id));
     }
 
     Mono<Stored> find(SessionId id) {
@@ -110,7 +113,8 @@ final class SessionStore {
 
     /** Completes when its end is in the journal, for all gateways to read. */
     Mono<Void> logOut(SessionId id) {
-        return Mono.defer(() -> ended.add(nameOf(id))).and(records.remove(keyOf(id)));
+        return Mono.defer(() -> ended.announce(new Logout("", nameOf(id), null, 0)))
+                .and(records.remove(keyOf(id)));
     }
 
     /** For a cookie whose session is not there. Redis may have lost it only for now. */
@@ -125,7 +129,7 @@ final class SessionStore {
     /** Ends it without waiting for the journal. */
     Mono<Void> remove(SessionId id) {
         return Mono.defer(() -> {
-            var unused = ended.add(nameOf(id));
+            var unused = ended.announce(new Logout("", nameOf(id), null, 0));
             return records.remove(keyOf(id));
         });
     }

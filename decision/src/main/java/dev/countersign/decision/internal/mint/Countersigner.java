@@ -16,7 +16,7 @@ import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 
-/** Signs internal tokens, once for each incoming token and audience rather than once for each request. */
+/** Signs internal tokens. Requests with the same token and audience share one for the first half of its life. */
 public final class Countersigner {
     private static final int ENTRY_OVERHEAD_BYTES = 250;
 

@@ -1,7 +1,4 @@
-/**
- * What operators see of the decision, behind any door. No label or log line holds a token, a query or a header's value,
- * and no stranger can make either grow without bound.
- */
+/** What operators see of the decision, behind any door. No label or log line holds a token or a query, and a flood is not all logged. */
 @NullMarked
 package dev.countersign.decision.internal.observe;
 

@@ -17,7 +17,6 @@ import reactor.core.publisher.Mono;
 
 /** Where an issuer's metadata may be, in order. The configuration chooses that, and no token does. */
 public record Discovery(List<Place> places, boolean insecure) {
-
     /** Microsoft's name for all tenants at once. The keys at one tenant's own URL sign for that tenant alone. */
     private static final String ALL_TENANTS = "common";
 

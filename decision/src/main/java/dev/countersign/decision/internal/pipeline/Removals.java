@@ -17,8 +17,8 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.util.StringUtils;
 
 /**
- * What a service must not get: the client's token, wherever it is, and headers that would change the request after it was
- * judged.
+ * What a service must not get: the places in which routes take a credential, and headers that would change the request
+ * after it was judged. A token that a client puts anywhere else, such as into the body, passes.
  *
  * @param tokenHeaders of all routes, as are the cookies and subprotocols: a browser sends its cookie to every path, and a
  *     client may send the others likewise

@@ -20,7 +20,6 @@ import reactor.core.publisher.Mono;
 
 /** The form that is posted to an endpoint of OAuth's. Its methods throw a {@link Refusal} that names a wrong field. */
 public final class Form {
-
     /** Beside two tokens. */
     private static final int ROOM_FOR_OTHER_FIELDS = 4096;
 

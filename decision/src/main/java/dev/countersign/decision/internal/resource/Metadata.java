@@ -17,7 +17,6 @@ import reactor.core.publisher.Mono;
 
 /** Writes one resource's metadata. */
 final class Metadata {
-
     /** It is public, and MCP clients in browsers read it from their own origins, with a header of their own. */
     private static final Map<String, String> HEADERS = Map.of(
             HttpHeaders.CONTENT_TYPE, MediaType.APPLICATION_JSON_VALUE,

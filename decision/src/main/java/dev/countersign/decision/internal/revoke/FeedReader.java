@@ -10,12 +10,10 @@ import java.io.IOException;
 import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import reactor.core.Disposable;
@@ -38,9 +36,9 @@ final class FeedReader implements AutoCloseable {
 
     private final HttpClient client;
     private final String issuer;
-    private final List<URI> replicas;
+    private final FeedSettings feed;
     private final EndedSessions ended;
-    private final Supplier<InternalToken> token;
+    private final Function<String, InternalToken> token;
     private final Runnable onRevocation;
     private final Disposable.Composite tasks = Disposables.composite();
 
@@ -48,11 +46,9 @@ final class FeedReader implements AutoCloseable {
         this.client =
                 http.client(ConnectionProvider.newConnection()).option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 2000);
         this.issuer = issuer;
-        this.replicas = feed.replicas();
+        this.feed = feed;
         this.ended = new EndedSessions(feed, clock);
-        // The reader outlives this snapshot, so it must not keep the rest of what is running.
-        Function<String, InternalToken> sign = gateway.feedToken();
-        this.token = () -> sign.apply(feed.audience());
+        this.token = gateway.feedToken();
         this.onRevocation = gateway.onRevocation();
     }
 
@@ -61,7 +57,7 @@ final class FeedReader implements AutoCloseable {
     }
 
     void start() {
-        tasks.add(Flux.fromIterable(replicas)
+        tasks.add(Flux.fromIterable(feed.replicas())
                 .concatMap(this::follow)
                 .repeat()
                 .subscribeOn(Schedulers.boundedElastic())
@@ -83,14 +79,19 @@ final class FeedReader implements AutoCloseable {
                         log.warn("No revocation feed of issuer {} from {}: {}. Trying on.", issuer, replica, why);
                     }
                     ended.freshness().lost(replica + ": " + why);
-                    return Mono.delay(wasLive ? FIRST_PAUSE : PAUSE.dividedBy(replicas.size()));
+                    return Mono.delay(
+                            wasLive
+                                    ? FIRST_PAUSE
+                                    : PAUSE.dividedBy(feed.replicas().size()));
                 })
                 .then();
     }
 
     private Flux<byte[]> lines(URI replica) {
         return client.headers(headers -> headers.set(HttpHeaderNames.ACCEPT, "application/x-ndjson")
-                        .set(HttpHeaderNames.AUTHORIZATION, token.get().authorization()))
+                        .set(
+                                HttpHeaderNames.AUTHORIZATION,
+                                token.apply(feed.audience()).authorization()))
                 .get()
                 .uri(replica.toString())
                 .responseConnection((response, connection) -> {

@@ -7,7 +7,6 @@ import org.jspecify.annotations.Nullable;
 
 /** How recently a source of revocations was known to have told us all. */
 public final class Freshness {
-
     static final long NEVER = Long.MIN_VALUE;
 
     private final @Nullable Duration maxSilence;

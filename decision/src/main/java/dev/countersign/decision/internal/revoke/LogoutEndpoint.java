@@ -18,7 +18,6 @@ import reactor.core.publisher.Mono;
 
 /** {@code POST /_countersign/back-channel-logout/<issuer>}, for every door that has a port of its own. */
 record LogoutEndpoint(Map<String, LogoutTokens> readers, Revocations revocations) implements OwnEndpoint {
-
     private static final Logger log = LoggerFactory.getLogger(LogoutEndpoint.class);
     private static final String PATH = "/_countersign/back-channel-logout/";
     private static final String FIELD = "logout_token";

@@ -82,12 +82,17 @@ public final class LogoutJournal implements AutoCloseable {
         return freshness;
     }
 
+    /** Null while the logouts are known well enough to judge by. */
+    public @Nullable Refusal refusalWhileUnread() {
+        return freshness.isUsable() ? null : Revocations.cannotTell("Redis, which has the logouts,");
+    }
+
     boolean isShared() {
         return state.isShared();
     }
 
     /** It is in force here when this returns, and is passed on in any case. The result fails if that takes too long. */
-    Mono<Void> announce(Logout logout) {
+    public Mono<Void> announce(Logout logout) {
         Logouts.Heard heard = new Logouts.Heard(logout, clock.millis());
         if (!state.isShared()) {
             logouts.add(heard);
@@ -97,8 +102,8 @@ public final class LogoutJournal implements AutoCloseable {
         CompletableFuture<Boolean> written = missing.add(heard, logouts);
         onLogout.run();
         write();
-        Mono<Boolean> notYet = Mono.error(() -> Refusal.outage(
-                Code.SERVICE_UNAVAILABLE, "The gateway cannot tell the other gateways: Redis is out of reach"));
+        String cause = "The gateway cannot tell the other gateways: Redis is out of reach";
+        Mono<Boolean> notYet = Mono.error(() -> Refusal.outage(Code.SERVICE_UNAVAILABLE, cause));
         boolean hopeless = !written.isDone() && freshness.failure() != null && !state.isReachable();
         return EventLoops.backHere(
                         hopeless ? notYet : Mono.fromFuture(written, true).timeout(TIME_TO_WRITE, notYet))

@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
  * @param maxSilence of Redis, after which the issuer's tokens get 503; null to serve on
  */
 record LogoutSettings(List<String> clientIds, @Nullable Duration maxSilence) {
-
     /** The client of {@code login} is always among them. */
     static @Nullable LogoutSettings read(Section issuer) {
         Section login = issuer.at("login");

@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
  * expire. So to forget one is to refuse every token that is old enough to be among them.
  */
 public final class Logouts {
-
     /** When all of them were last known to be here. That stays true when another journal takes over at a reload. */
     final AtomicLong completeAt = new AtomicLong(Freshness.NEVER);
 
@@ -110,7 +109,7 @@ public final class Logouts {
         return oldestFirst.stream().sorted(Comparator.comparingLong(Heard::at)).toList();
     }
 
-    boolean namesSession(String tenant, String id) {
+    public boolean namesSession(String tenant, String id) {
         return latest.containsKey(new Target(Reach.SESSION, tenant, id));
     }
 

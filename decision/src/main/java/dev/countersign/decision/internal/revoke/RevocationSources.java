@@ -69,10 +69,10 @@ public final class RevocationSources {
     }
 
     /** The end of a session must be known for as long as the session could have lasted. */
-    public static EndedBrowserSessions ofBrowsers(Setup setup, Duration longestLife) {
+    public static LogoutJournal ofBrowsers(Setup setup, Duration longestLife) {
         LogoutJournal journal = follow(setup, "browser sessions", "ended-sessions:1", longestLife, null);
         setup.components().get(Revocations.class).watch("(sessions)", journal);
-        return new EndedBrowserSessions(journal);
+        return journal;
     }
 
     /** What is known stays known under any other settings, and is written to another Redis. */

@@ -104,7 +104,7 @@ public final class Revocations implements Authorizer {
         if (feed != null && !feed.freshness().isUsable()) {
             return cannotTell("its issuer's feed");
         }
-        return journal != null && !journal.freshness().isUsable() ? cannotTell("Redis, which has the logouts,") : null;
+        return journal == null ? null : journal.refusalWhileUnread();
     }
 
     static Refusal cannotTell(String source) {

@@ -13,10 +13,6 @@ import org.springframework.cloud.gateway.handler.predicate.PredicateDefinition;
 public final class Definitions {
     private Definitions() {}
 
-    static List<PredicateDefinition> predicates(Section list) {
-        return read(list, PredicateDefinition::new, Definitions::predicate);
-    }
-
     /** Spring Cloud Gateway's two spellings: {@code Name=a, b}, or {@code name} and {@code args}. */
     public static <T> List<T> read(
             Section list, Function<String, T> shortForm, BiFunction<String, Map<String, String>, T> longForm) {
@@ -42,7 +38,7 @@ public final class Definitions {
         return definitions;
     }
 
-    private static PredicateDefinition predicate(String name, Map<String, String> args) {
+    static PredicateDefinition predicate(String name, Map<String, String> args) {
         PredicateDefinition definition = new PredicateDefinition();
         definition.setName(name);
         definition.setArgs(args);

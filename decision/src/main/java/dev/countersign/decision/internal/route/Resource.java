@@ -14,7 +14,6 @@ import org.jspecify.annotations.Nullable;
  * @param audiences the spellings that a token may have
  */
 public record Resource(String url, String origin, String metadataPath, List<String> audiences) {
-
     static @Nullable Resource read(Section section) {
         String url = section.text();
         if (url == null) {

@@ -14,8 +14,8 @@ import reactor.core.publisher.Mono;
 
 /** One route while it is compiled. Each mechanism reads its own keys from the section, and adds its parts. */
 public final class RouteBuilder {
-    private final RouteSettings route;
-    private final Section section;
+    public final RouteSettings settings;
+    public final Section section;
 
     // The components of Pipeline, which describes them.
     public final List<Authenticator> authenticators = new ArrayList<>();
@@ -28,22 +28,14 @@ public final class RouteBuilder {
     /** The query parameter that may hold a token, which the service must not get. */
     public @Nullable String tokenParameter;
 
-    public RouteBuilder(RouteSettings route, Section section) {
-        this.route = route;
+    public RouteBuilder(RouteSettings settings, Section section) {
+        this.settings = settings;
         this.section = section;
-    }
-
-    public RouteSettings route() {
-        return route;
-    }
-
-    public Section section() {
-        return section;
     }
 
     /** A public route looks at no credential, whatever the mechanisms have added. */
     public Pipeline build(Removals ofAllRoutes) {
-        AccessRule rule = route.rule();
+        AccessRule rule = settings.rule();
         List<Authenticator> asked =
                 new ArrayList<>(rule.access() == AccessRule.Access.PUBLIC ? List.of() : authenticators);
         asked.add(new NoCredential(rule));

@@ -44,7 +44,7 @@ public record RouteCriteria(
                 route.value("order").integer(),
                 patterns(route.at("path").key(), route.at("path").list()),
                 methods(route.at("methods")),
-                Definitions.predicates(route.at("predicates")),
+                Definitions.read(route.at("predicates"), PredicateDefinition::new, Definitions::predicate),
                 route.value("allow-in-path").choices(InPath.class));
     }
 

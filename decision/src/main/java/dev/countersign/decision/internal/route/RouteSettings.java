@@ -12,7 +12,6 @@ import java.util.List;
  * @param key where it stands in the configuration
  */
 public record RouteSettings(String name, String key, RouteCriteria criteria, AccessRule rule, String audience) {
-
     public static final String KEYS =
             "path methods order predicates allow-in-path audience access issuers scopes resource pass-authorization";
 

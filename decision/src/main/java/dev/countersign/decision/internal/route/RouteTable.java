@@ -25,7 +25,6 @@ import org.springframework.web.util.pattern.PathPattern;
 
 /** The routes, the most specific first. */
 public final class RouteTable {
-
     private final PrefixTree<Entry> tree = new PrefixTree<>();
 
     private record Entry(
@@ -53,7 +52,7 @@ public final class RouteTable {
         Predicates predicates = new Predicates();
         List<Entry> entries = new ArrayList<>();
         for (RouteBuilder built : routes) {
-            RouteSettings route = built.route();
+            RouteSettings route = built.settings;
             Pipeline pipeline = built.build(removals);
             Predicate<Candidate> predicate = predicates.allOf(route);
             route.criteria()

@@ -3,8 +3,8 @@ package dev.countersign.decision.internal.rule;
 import dev.countersign.decision.internal.issuer.IssuerSettings;
 import dev.countersign.decision.internal.pipeline.Authorizer;
 import dev.countersign.decision.internal.route.AccessRule;
-import dev.countersign.decision.internal.settings.DistinguishedNames;
 import dev.countersign.decision.internal.settings.Section;
+import dev.countersign.decision.internal.settings.Value;
 import dev.countersign.decision.internal.setup.Setup;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Code;
@@ -23,15 +23,15 @@ public final class CallerRules {
                 .map(IssuerSettings::name)
                 .toList();
         setup.registry().routeSteps.add(route -> {
-            AccessRule rule = route.route().rule();
+            AccessRule rule = route.settings.rule();
             if (!rule.issuers().isEmpty()) {
                 route.authorizers.add(oneOfIssuers(rule.issuers()));
             } else if (!ofWorkloads.isEmpty()) {
                 route.authorizers.add(noneOfIssuers(ofWorkloads));
             }
-            Section roles = AccessRule.needing(AccessRule.Access.AUTHENTICATED, route.section(), "roles");
+            Section roles = AccessRule.needing(AccessRule.Access.AUTHENTICATED, route.section, "roles");
             if (roles.isSet()) {
-                route.authorizers.add(oneOfRoles(DistinguishedNames.warnIfSplit(roles.key(), roles.list())));
+                route.authorizers.add(oneOfRoles(Value.warnIfSplit(roles.key(), roles.list())));
             }
             if (!rule.scopes().isEmpty()) {
                 route.authorizers.add(allOfScopes(rule.scopes()));

@@ -25,10 +25,10 @@ public record ClaimRule(String name, List<String> values) implements Authorizer 
 
     public static void install(Setup setup) {
         setup.registry().routeSteps.add(route -> {
-            RequiredClaims claims = RequiredClaims.read(
-                    AccessRule.needing(AccessRule.Access.AUTHENTICATED, route.section(), "require"));
+            RequiredClaims claims =
+                    RequiredClaims.read(AccessRule.needing(AccessRule.Access.AUTHENTICATED, route.section, "require"));
             claims.values().forEach((name, values) -> route.authorizers.add(new ClaimRule(name, values)));
-            claims.variables().forEach(variable -> checkVariable(variable, claims, route.route()));
+            claims.variables().forEach(variable -> checkVariable(variable, claims, route.settings));
             route.variables.addAll(claims.variables());
         });
     }

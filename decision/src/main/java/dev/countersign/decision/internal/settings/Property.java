@@ -20,7 +20,6 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
  * @param rest the part of the name below that depth
  */
 record Property(int rank, boolean variable, String name, String rest, Supplier<@Nullable Object> value) {
-
     /** What Kubernetes sets in every pod for each Service, such as one named {@code countersign-redis}. */
     private static final Pattern SERVICE_LINK = Pattern.compile(
             "\\w+_(SERVICE_HOST=.*|SERVICE_PORT(_\\w+)?=\\d+|PORT=(tcp|udp|sctp)://.*|PORT_\\d+_(TCP|UDP|SCTP)(_[A-Z]+)?=.*)");

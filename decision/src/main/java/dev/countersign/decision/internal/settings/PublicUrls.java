@@ -6,7 +6,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a URL that clients use. It goes into headers, so it is plain ASCII. */
 public final class PublicUrls {
-
     private PublicUrls() {}
 
     public static URI read(Section section, String example) {

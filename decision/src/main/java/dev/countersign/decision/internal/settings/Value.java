@@ -3,19 +3,38 @@ package dev.countersign.decision.internal.settings;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.tokens.Durations;
+import dev.countersign.tokens.Json;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.convert.DurationStyle;
 import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 
 /** Reads one key's text as a flag, a count, a duration or a size, or says what the key takes. */
 public record Value(Section section) {
+    private static final Logger log = LoggerFactory.getLogger(Value.class);
+    private static final Pattern PART_OF_LDAP_NAME = Pattern.compile("[A-Za-z]+ ?=[^,]+");
+
+    /** Commas part a list and also an LDAP name, and any one entry of a rule gets in. Such a list may be meant, so this only warns. */
+    public static List<String> warnIfSplit(String key, List<String> values) {
+        if (values.stream().filter(PART_OF_LDAP_NAME.asMatchPredicate()).count() > 1) {
+            log.warn(
+                    "{} looks like a distinguished name that was split at its commas, so any one of {} gets in; for one name write [{}]",
+                    key,
+                    Json.quote(values),
+                    Json.quote(String.join(",", values)));
+        }
+        return values;
+    }
+
     public boolean flag() {
         String text = requireNonNullElse(section.text(), "false").toLowerCase(Locale.ROOT);
         if (!text.matches("true|false")) {
@@ -89,11 +108,11 @@ public record Value(Section section) {
                 + Durations.inWords(least) + " to 10 years");
     }
 
-    int bytes(int fallback) {
+    public int bytes(int fallback) {
         return (int) bytes(fallback, 1 << 30);
     }
 
-    long bytes(long fallback, long most) {
+    public long bytes(long fallback, long most) {
         String text = section.text();
         if (text == null) {
             return fallback;

@@ -12,7 +12,6 @@ import java.util.function.Consumer;
 
 /** All that the mechanisms of one snapshot have installed. It does not change once the snapshot is in force. */
 public final class Registry {
-
     /** Each is called with every route, and adds what that route's keys ask for. */
     public final List<Consumer<RouteBuilder>> routeSteps = new ArrayList<>();
 

@@ -33,7 +33,6 @@ public record Settings(
         Limits limits,
         @Nullable String publicUrl,
         @Nullable URI redis) {
-
     private static final String KEYS =
             "secrets secret-file internal issuers routes cors trusted-proxies trusted-headers limits public-url redis";
 

@@ -9,7 +9,6 @@ import reactor.core.publisher.Mono;
 
 /** For a gateway that is alone. It needs no journal, since no one else would read it. */
 final class MemoryState implements SharedState {
-
     private final LocalBuckets buckets = new LocalBuckets();
     private final UsedProofs proofs = new UsedProofs();
     private final Records records;

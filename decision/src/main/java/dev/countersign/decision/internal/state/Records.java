@@ -3,7 +3,7 @@ package dev.countersign.decision.internal.state;
 import java.time.Duration;
 import reactor.core.publisher.Mono;
 
-/** Texts that expire, by key. Each method fails with a 503 if Redis is out of reach. */
+/** Texts that expire, by key. Reading and writing fail with a 503 if Redis is out of reach. */
 public interface Records {
     /** Empty if there is none. */
     Mono<String> read(String key);

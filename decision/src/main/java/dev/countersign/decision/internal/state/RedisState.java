@@ -7,9 +7,8 @@ import java.util.List;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** Each operation is one script on one key, so that it costs one round trip however many gateways contend. */
+/** Each operation is one script, so that it costs one round trip however many gateways contend. */
 final class RedisState implements SharedState {
-
     /**
      * A key holds the microsecond at which its bucket is full again, by Redis's own clock. That means nothing under another
      * limit, so the key names the limit. The second key is of format 1, which did not: it is taken over if it fits the period.

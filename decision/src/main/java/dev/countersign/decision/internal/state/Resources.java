@@ -11,7 +11,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * What a snapshot holds open: fetched keys, feeds, counts, health checks. The next snapshot takes over each one that it
- * describes alike, so a reload loses none of them. Nothing reaches for the network before {@link #start}.
+ * describes alike, so a reload keeps those whose settings are the same. Background work begins at {@link #start}.
  */
 public final class Resources implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Resources.class);

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-/** No method blocks. */
+/** What gateways share, in Redis or in this gateway's memory. Only {@link #close} may block. */
 public interface SharedState extends AutoCloseable {
 
     /** How many entries a journal keeps, and for how long after the last. */
@@ -40,6 +40,9 @@ public interface SharedState extends AutoCloseable {
 
     /** Whether other gateways see it. */
     boolean isShared();
+
+    /** So many requests in each period. */
+    record RateLimit(int requests, Duration per) {}
 
     /** Zero if a token was taken from the bucket, else the time until there is one. It never fails. */
     Mono<Duration> take(String bucket, RateLimit limit);

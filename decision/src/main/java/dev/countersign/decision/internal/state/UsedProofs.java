@@ -13,7 +13,6 @@ import java.util.TreeMap;
  * this refuses in its place. Proofs are kept in slices by their expiry, so that forgetting them costs nothing.
  */
 final class UsedProofs {
-
     private static final long SLICE_MILLIS = 10_000;
 
     /** Callers are counted in so many groups, which takes no memory for each of them. */

@@ -72,8 +72,6 @@ class TokenExchangeTest {
                 orders: {path: /**, uri: "${service}"}
                 maybe: {path: /maybe, uri: "${service}", access: optional}
                 jobs: {path: /jobs, uri: "${service}", issuers: cluster}
-            spring.cloud.gateway.server.webflux.routes:
-              - {id: spring, uri: "${service}", predicates: Path=/spring}
             """,
             Map.of(
                     "acme", acme,
@@ -265,7 +263,7 @@ class TokenExchangeTest {
     @Test
     void aWorkloadIssuerOpensOnlyTheRoutesThatNameIt() {
         for (Token token : List.of(cluster.token(), cluster.token().with("sub", POD))) {
-            for (String path : List.of("/orders", "/maybe", "/spring")) {
+            for (String path : List.of("/orders", "/maybe")) {
                 decider.get(path).bearer(token).send().assertRefused(403, "issuer_not_allowed");
             }
             decider.get("/jobs").bearer(token).send().assertAdmitted();

@@ -3,7 +3,6 @@ package dev.countersign.decision.internal.login;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.decision.internal.outbound.BackgroundCalls;
-import dev.countersign.decision.internal.revoke.EndedBrowserSessions;
 import dev.countersign.decision.internal.revoke.LogoutJournal;
 import dev.countersign.decision.internal.revoke.Logouts;
 import dev.countersign.decision.internal.state.SharedState;
@@ -54,7 +53,6 @@ class SessionFormatTest {
         Clock clock = Clock.systemUTC();
         LogoutJournal ended =
                 new LogoutJournal("", "", new Logouts(Duration.ofDays(1), clock), state, null, () -> {}, clock);
-        return new SessionStore(
-                state, new EndedBrowserSessions(ended), Seal.ofTexts(List.of(secrets)), new BackgroundCalls(), clock);
+        return new SessionStore(state, ended, Seal.ofTexts(List.of(secrets)), new BackgroundCalls(), clock);
     }
 }

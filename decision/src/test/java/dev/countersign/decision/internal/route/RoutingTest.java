@@ -46,11 +46,6 @@ class RoutingTest {
                       args: {param: new}
                 blue: {path: /split, uri: "${service}", predicates: ["Weight=colours, 1"]}
                 green: {path: /split, uri: "${service}", predicates: ["Weight=colours, 1"]}
-            spring.cloud.gateway.server.webflux.routes:
-              - id: plain
-                uri: ${service}
-                predicates: ["Path=/plain/**,/simple/**", Method=GET]
-                filters: [StripPrefix=1]
             """, Map.of("acme", acme));
 
     private static final String TOKEN = acme.token().text();
@@ -140,13 +135,5 @@ class RoutingTest {
     void weightedRoutesShareAllRequests() {
         assertThat(Set.copyOf(Crowd.of(40, i -> routeOf(decider.get("/split")))))
                 .containsExactlyInAnyOrder("blue", "green");
-    }
-
-    @Test
-    void aPlainSpringRouteNeedsATokenAndHasItsIdAsAudience() {
-        decider.get("/plain/x").send().assertRefused(401, "token_missing");
-
-        assertThat(routeOf(decider.get("/simple/x"))).isEqualTo("plain");
-        assertThat(routeOf(decider.request("POST", "/plain/x"))).isEqualTo("public");
     }
 }

@@ -9,7 +9,6 @@ import dev.countersign.decision.harness.Outcome;
 import dev.countersign.decision.harness.TestDecider;
 import dev.countersign.decision.harness.TestSettings;
 import dev.countersign.decision.harness.TokenCalls;
-import dev.countersign.testing.Manual;
 import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Signer;
 import dev.countersign.testing.Token;
@@ -64,16 +63,12 @@ class SettingsTest {
             require: {org: '{tenant}'}               | require: {tenant} is not a variable
             methods: [GET, PSOT]                     | methods: PSOT is not a method
             order: last                              | order: it must be a whole number
-            timeout: 30                              | timeout: it must be a duration with its unit
-            timeout: soon                            | timeout: it must be a duration
-            timeout: 99999999999999999d              | timeout: it must be a duration
             rate-limit: 100                          | rate-limit: it needs keys under it
             rate-limit: {requests: 100}              | rate-limit.per: it is missing
             rate-limit: {requests: 0, per: 1s}       | rate-limit.requests: it must be a whole number
             rate-limit: {request: 1, per: 1s}        | rate-limit.request: there is no such key
             token: {cookies: session}                | token.cookies: there is no such key
             token: {header: Cookie}                  | token.header: it must be a header of its own
-            health-path: health                      | health-path: it must be a path
             predicates: [Hots=a.example]             | predicates: there is no predicate named Hots
             predicates: [Header=X-A, b]              | predicates: there is no predicate named b
             predicates: 'Header=X-A, a{1,3}'         | predicates: Header takes only [header, regexp]
@@ -82,22 +77,6 @@ class SettingsTest {
     void aWrongRoute(String keys, String message) {
         assertThat(complaint(yaml(ISSUER, ROUTE + ", " + keys, "")))
                 .startsWith("countersign.routes.my-orders." + message);
-    }
-
-    @ParameterizedTest
-    @ValueSource(
-            strings = {
-                "localhost:9000",
-                "http://host/api",
-                "lb://orders",
-                "http://user:hunter2@host",
-                "http://host:99999",
-                "http://host:0"
-            })
-    void aWrongUpstream(String address) {
-        assertThat(complaint(yaml(ISSUER, "path: /, uri: '" + address + "'", "")))
-                .startsWith("countersign.routes.my-orders.uri: a URL must be like")
-                .doesNotContain("hunter2");
     }
 
     @ParameterizedTest
@@ -137,11 +116,6 @@ class SettingsTest {
             `  My_Orders: {path: /other, uri: 'http://h'}`         | differ only by letter case or dashes
             `  other: {path: orders, uri: 'http://h'}`             | other.path: orders must start with a slash
             `  other: {path: '/{a', uri: 'http://h'}`              | other.path: /{a is not a path pattern
-            `  other: {path: /other}`                              | other.uri: it is missing
-            check: {address: 0.0.0.0}                              | check.port: it is missing
-            check: {port: 70000}                                   | check.port: it must be a port number
-            check: 8090                                            | check: it needs keys under it
-            reload: often                                          | reload: it must be true or false
             internal: {type: jwt}                                  | internal.type: it must be at+jwt or JWT
             cors: {allowed-origins: [app.example]}                 | app.example is not an origin
             cors: {allowed-origins: '*', allow-credentials: true}  | allow-credentials: with the origin *
@@ -150,10 +124,6 @@ class SettingsTest {
             limits: {token-size: big}                              | token-size: it must be a size
             limits: {token-size: 99999999999GB}                    | token-size: it must be a size
             redis: {uri: 'redis://:hunter2 @h'}                    | redis.uri: it is not a valid URL
-            docs: {apis: {a: '//a.example'}}                       | docs.apis.a: it must be a path on this gateway
-            secrets: [hunter2                                      | not valid YAML at line
-            secrets: *hunter2                                      | not valid YAML at line 6
-            routes: {}                                             | duplicate key routes
             """)
     void anythingElseThatIsWrong(String line, String message) {
         assertThat(complaint(yaml(ISSUER, ROUTE, line))).contains(message).doesNotContain("hunter2");
@@ -166,15 +136,6 @@ class SettingsTest {
                   one: {issuer: "https://one.example", audiences: api, subject-prefix: ""}
                   two: {issuer: "https://two.example", audiences: api, subject-prefix: ""}
                 """)).startsWith("countersign.issuers.two.subject-prefix");
-    }
-
-    @Test
-    void aPlainSpringRouteIsCheckedLikeOurOwn() {
-        String plain = "spring.cloud.gateway.server.webflux.routes: [{%s uri: 'http://h'}]";
-
-        assertThat(complaint(yaml(ISSUER, ROUTE, "") + "\n" + plain.formatted("")))
-                .contains("routes[0].id: it is missing");
-        assertThat(complaint(plain.formatted("id: a,"))).startsWith("countersign.issuers: there is none");
     }
 
     @ParameterizedTest
@@ -280,7 +241,6 @@ class SettingsTest {
         assertThat(settings.redis()).hasToString("redis://:p@h");
     }
 
-    /** The keys that a level knows are those that its complaint about an unknown one lists. */
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
             a: {may-call: b}                              | a: it has no way to prove who it is
@@ -326,37 +286,9 @@ class SettingsTest {
         }
     }
 
-    @Test
-    void theManualHasEveryKey() {
-        String page = Manual.page("reference/configuration.md")
-                + Manual.page("reference/limits.md")
-                + Manual.page("guides/routing.md");
-        for (String level : List.of(
-                "",
-                "internal.",
-                "limits.",
-                "cors.",
-                "redis.",
-                "docs.",
-                "check.",
-                "services.orders.",
-                "services.orders.workload.",
-                "issuers.acme.",
-                "issuers.acme.revocations.",
-                "issuers.acme.login.",
-                "routes.my-orders.",
-                "routes.my-orders.token.",
-                "routes.my-orders.rate-limit.")) {
-            String known = complaint(yaml(ISSUER, ROUTE, level + "zzz: 1")).split("Known here: ", 2)[1];
-
-            assertThat(known.split(", ", -1))
-                    .allSatisfy(key -> assertThat(page).containsPattern("[`.]" + key + "[`.]"));
-        }
-    }
-
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
-            audiences: api | login: acme | reload: false | public-url: it is missing
+            audiences: api | login: acme | trusted-proxies: [] | public-url: it is missing
             audiences: api | login: acme | public-url: http://app.example | public-url: login needs https
             audiences: api | login: other | public-url: https://a.example | my-orders.login: no issuer named other has login
             audiences: api | login: acme, access: public | public-url: https://a.example | my-orders.login: it protects nothing
@@ -371,20 +303,10 @@ class SettingsTest {
         assertThat(complaint(yaml(login + issuer, ROUTE + ", " + route, more))).contains(message);
     }
 
-    @Test
-    void theManualsSampleIsValid() {
-        assertThat(new TestSettings(
-                                Manual.yamlBlocks("reference/configuration.md").get(0))
-                        .routeNames())
-                .isNotEmpty();
-    }
-
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             routes.a.pass-authorization: true            | routes.a.pass-authorization: it needs access: public
             routes.a.allow-in-path: [dots]               | routes.a.allow-in-path: it must be encoded-slash or semicolon
-            routes.a.affinity: cookie                    | routes.a.affinity: it must be none or caller
-            routes.a.protocol: h2                        | routes.a.protocol: it must be http1 or http2
             routes.a.token.subprotocol: a b              | routes.a.token.subprotocol: a name may hold only
             trusted-headers: [X-Forwarded-Fro]           | trusted-headers: X-Forwarded-Fro is not a header
             trusted-headers: []                          | trusted-headers: it is empty

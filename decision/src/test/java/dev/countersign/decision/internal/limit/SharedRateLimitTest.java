@@ -1,4 +1,4 @@
-package dev.countersign.decision.limit;
+package dev.countersign.decision.internal.limit;
 
 import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
