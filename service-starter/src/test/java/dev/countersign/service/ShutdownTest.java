@@ -135,7 +135,13 @@ class ShutdownTest {
         return CompletableFuture.runAsync(service::close, work -> new Thread(work).start());
     }
 
-    private CompletableFuture<Void> stopUntilThePortIsClosed() {
+    private CompletableFuture<Void> stopUntilThePortIsClosed() throws IOException {
+        // The kernel resets connections that the service has not accepted yet. It accepts them in order, so this shows
+        // that it has.
+        try (Socket last = connect()) {
+            last.getOutputStream().write("GET /open/none HTTP/1.1\r\nHost: notes\r\n\r\n".getBytes(US_ASCII));
+            assertThat(last.getInputStream().read()).isEqualTo('H');
+        }
         CompletableFuture<Void> stopped = beginToStop();
         await().atMost(PATIENCE)
                 .pollInterval(Duration.ofMillis(20))
