@@ -21,7 +21,7 @@ import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * The WebSockets and event streams that are open. One sweep over them, ten times a second, stands in for a timer on
+ * The WebSockets and event streams that are open. One sweep over them, four times a second, stands in for a timer on
  * each, and ends those whose credential no longer holds or whose caller an authorizer now refuses.
  */
 public final class OpenStreams implements AutoCloseable {
@@ -31,7 +31,7 @@ public final class OpenStreams implements AutoCloseable {
     /** Any other response of unknown length that has run this long is broken off when its caller is revoked. */
     public static final Duration LONG_RESPONSE = Duration.ofSeconds(1);
 
-    private static final long SWEEP_MILLIS = 100;
+    private static final long SWEEP_MILLIS = 250;
 
     private static final List<String> MEDIA_TYPES =
             List.of("text/event-stream", "application/x-ndjson", "application/stream+json");

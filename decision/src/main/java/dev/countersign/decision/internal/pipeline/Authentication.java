@@ -14,7 +14,7 @@ public interface Authentication {
 
     /**
      * The same credential as it is now, under the configuration in force. It fails with a refusal once the credential
-     * no longer holds. An open stream calls this ten times a second, so it must seldom ask another server.
+     * no longer holds. An open stream calls this four times a second, so it must seldom ask another server.
      */
     Mono<Authentication> renew(Components current);
 

@@ -12,7 +12,7 @@ public interface Authorizer {
     Mono<Void> ADMITTED = Mono.empty();
 
     /**
-     * Completes if the caller may go on. A refusal may be thrown or signalled. An open stream calls this ten times a
+     * Completes if the caller may go on. A refusal may be thrown or signalled. An open stream calls this four times a
      * second, so an authorizer that asks another server must cache the response.
      *
      * @param variables those of the route's path and host
