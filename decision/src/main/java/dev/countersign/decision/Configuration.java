@@ -18,8 +18,9 @@ public record Configuration(
         Section root, Settings settings, Map<String, Section> routes, boolean keepsClaims, Components components) {
     /** For the gateway program, which reads the door's keys itself. They are written as in {@code reload routes.*.uri}. */
     public static Configuration withRoutes(Section root, List<RouteSettings> otherRoutes, String doorKeys) {
-        Settings settings = Settings.read(root, otherRoutes, Mechanisms.KEYS + " " + doorKeys);
         Map<String, Section> routes = root.at("routes").named();
+        Settings settings = Settings.read(root, routes, otherRoutes, Mechanisms.KEYS + " " + doorKeys);
+
         boolean keepsClaims = routes.values().stream()
                 .anyMatch(route -> Mechanisms.KEYS_THAT_READ_CLAIMS.stream()
                         .anyMatch(key -> route.at(key).isSet()));
@@ -29,7 +30,7 @@ public record Configuration(
     /** For an application whose own routes are {@linkplain Policy#compile compiled} as they appear. */
     public static Configuration withoutRoutes(Section root) {
         return new Configuration(
-                root, Settings.read(root, List.of(), Mechanisms.KEYS), Map.of(), true, new Components());
+                root, Settings.read(root, Map.of(), List.of(), Mechanisms.KEYS), Map.of(), true, new Components());
     }
 
     /** These keys of a route, and then all that mechanisms add. */

@@ -1,5 +1,6 @@
 package dev.countersign.benchmarks;
 
+import dev.countersign.stack.ClassArchive;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -18,6 +19,8 @@ final class Reloads {
     private Reloads() {}
 
     static void run(Lab lab) throws IOException {
+        // Otherwise the first start would include the making of the archive.
+        var unused = ClassArchive.jvmOptions();
         Report.heading("Reading the configuration");
         Report.line("| Routes | Issuers | Start s | Reload s | Idle, %% of a core |");
         Report.line("|--:|--:|--:|--:|--:|");

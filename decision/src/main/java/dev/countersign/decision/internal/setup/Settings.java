@@ -13,6 +13,7 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +38,8 @@ public record Settings(
             "secrets secret-file internal issuers routes cors trusted-proxies trusted-headers limits public-url redis";
 
     /** Refuses a key that is neither its own nor among the further ones, such as {@code services routes.*.roles}. */
-    public static Settings read(Section root, List<RouteSettings> otherRoutes, String furtherKeys) {
+    public static Settings read(
+            Section root, Map<String, Section> ownRoutes, List<RouteSettings> otherRoutes, String furtherKeys) {
         root.withKeys(keysAt("", KEYS, furtherKeys));
 
         InternalSettings internal = InternalSettings.read(root.at("internal"));
@@ -46,9 +48,7 @@ public record Settings(
                 IssuerSettings.readAll(root, keysAt("issuers.*.", IssuerSettings.KEYS, furtherKeys), internal);
         List<String> routeKeys = keysAt("routes.*.", RouteSettings.KEYS, furtherKeys);
         List<RouteSettings> routes = new ArrayList<>();
-        root.at("routes")
-                .named()
-                .forEach((name, route) -> routes.add(RouteSettings.read(name, route.withKeys(routeKeys), issuers)));
+        ownRoutes.forEach((name, route) -> routes.add(RouteSettings.read(name, route.withKeys(routeKeys), issuers)));
         routes.addAll(otherRoutes);
         checkAudiences(root.at("issuers"), issuers, routes);
         if (routes.stream().map(RouteSettings::name).distinct().count() < routes.size()) {
