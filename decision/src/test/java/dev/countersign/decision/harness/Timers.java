@@ -7,14 +7,13 @@ import java.util.concurrent.ThreadFactory;
 import org.awaitility.core.ThrowingRunnable;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
-import reactor.test.scheduler.VirtualTimeScheduler;
 
 /**
  * Stops all of Reactor's timers in this JVM, so that a timeout or a pause ends only when the test says so, however slow the
  * machine is. Open it before the {@link TestDecider}, and close it afterwards.
  */
 public final class Timers implements AutoCloseable {
-    private final VirtualTimeScheduler time = VirtualTimeScheduler.create();
+    private final ManualScheduler time = new ManualScheduler();
     private final Schedulers.Snapshot real = Schedulers.setFactoryWithSnapshot(new Schedulers.Factory() {
         @Override
         public Scheduler newParallel(int parallelism, ThreadFactory threads) {
@@ -23,7 +22,7 @@ public final class Timers implements AutoCloseable {
     });
 
     public void advance(Duration duration) {
-        time.advanceTimeBy(duration);
+        time.advance(duration);
     }
 
     /**

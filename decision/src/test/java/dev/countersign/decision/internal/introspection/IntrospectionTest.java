@@ -185,10 +185,12 @@ class IntrospectionTest {
     void theLogSaysThatTheIssuerTurnedTheGatewayAway() {
         String token = acme.opaque((request, response) -> response.status(401).send());
 
-        eventually(() -> {
-            call(token).assertRefused(503, "issuer_unavailable");
-            assertThat(decider.log().lines()).anyMatch(line -> line.contains("401") && line.contains("secret"));
-        });
+        // Only the first of a series of failures is logged, so this test needs a decider that has seen none.
+        try (TestDecider fresh = new TestDecider(YAML, VALUES)) {
+            fresh.get("/acme").bearer(token).send().assertRefused(503, "issuer_unavailable");
+
+            assertThat(fresh.log().lines()).anyMatch(line -> line.contains("401") && line.contains("secret"));
+        }
     }
 
     @Test
