@@ -42,7 +42,7 @@ static_resources:
                             patterns: [{exact: authorization}, {exact: cookie}, {exact: x-request-id},
                                        {exact: sec-websocket-protocol}]
                           allowed_client_headers_on_success:
-                            patterns: [{prefix: access-control-}, {exact: vary}]
+                            patterns: [{prefix: access-control-}, {prefix: x-ratelimit-}, {exact: vary}]
                   - name: envoy.filters.http.router
                     typed_config:
                       "@type": type.googleapis.com/envoy.extensions.filters.http.router.v3.Router

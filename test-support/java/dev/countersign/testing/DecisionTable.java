@@ -1,11 +1,20 @@
 package dev.countersign.testing;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.tokens.Digest;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Instant;
+import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
@@ -31,6 +40,7 @@ public final class DecisionTable implements AutoCloseable {
                 introspection: {client-id: gateway, client-secret: made-up}
                 back-channel-logout: {client-ids: web}
               down: {issuer: "https://down.example", audiences: api, jwks-uri: "${feed}/no-keys"}
+              keys: {api-keys-file: "${keys}"}
             """;
 
     /** The routes, the most specific first: name, path, rule. */
@@ -42,6 +52,7 @@ public final class DecisionTable implements AutoCloseable {
             List.of("asked", "/asked/{verdict}", "authorizer: engine"),
             List.of("orders", "/orders/**", "audience: order-service"),
             List.of("reports", "/reports/**", "scopes: [read, export]"),
+            List.of("scripts", "/scripts/**", "issuers: [acme, keys], roles: DEPLOY"),
             List.of("mcp", "/mcp", "resource: 'https://api.example/mcp', scopes: read"),
             List.of("tenant", "/tenants/{tenant}/**", "require: {org: '{tenant}', email_verified: true}"));
 
@@ -118,6 +129,15 @@ public final class DecisionTable implements AutoCloseable {
             GET /reports                     | Authorization: Bearer <opaque>           | 403 scope_missing
             GET /orders                      | Authorization: Bearer <loggedOut>        | 401 token_revoked
             GET /orders                      | Authorization: Bearer <opaqueLoggedOut>  | 401 token_revoked
+            GET /scripts                     | Authorization: Bearer <key>              | scripts for keys|ci
+            POST /scripts                    | Authorization: Basic <keyAsPassword>     | scripts for keys|ci
+            GET /scripts                     | Authorization: Bearer <keyWithoutRole>   | 403 role_missing
+            GET /scripts                     | Authorization: Bearer <expiredKey>       | 401 token_expired
+            GET /scripts                     | Authorization: Bearer <key>0             | 401 api_key_invalid
+            GET /scripts                     | Authorization: Bearer csk_unknown_abc    | 401 api_key_invalid
+            GET /orders                      | Authorization: Bearer <key>              | 403 issuer_not_allowed
+            GET /optional                    | Authorization: Basic <keyAsPassword>     | 403 issuer_not_allowed
+            GET /public/a                    | Authorization: Bearer <key>              | anonymous
             GET /mcp                         | Authorization: Bearer <forMcp>           | mcp for acme|alice
             POST /mcp                        | Authorization: Bearer <opaqueForMcp>     | mcp for partner|alice
             GET /mcp                         |                                          | 401 token_missing
@@ -153,6 +173,7 @@ public final class DecisionTable implements AutoCloseable {
     public final Feed feed = new Feed();
     public final Server service = new Server();
     public final Issuer partner = new Issuer(Signer.P256);
+    private final Path keys = Scratch.file("api-keys.yml", "");
     private final Map<String, String> tokens = new HashMap<>();
 
     public DecisionTable() {
@@ -189,6 +210,11 @@ public final class DecisionTable implements AutoCloseable {
                 call -> call.body().contains("broken")
                         ? (request, response) -> response.status(500).send()
                         : Issuer.json(Map.of("result", call.body().contains("\"verdict\":\"yes\""))));
+        tokens.put("key", key(List.of("DEPLOY"), null));
+        tokens.put("keyWithoutRole", key(List.of(), null));
+        tokens.put("expiredKey", key(List.of("DEPLOY"), Instant.now().minusSeconds(1)));
+        tokens.put(
+                "keyAsPassword", Base64.getEncoder().encodeToString(("anyone:" + tokens.get("key")).getBytes(UTF_8)));
         tokens.put("blocked", acme.token().with("sub", "mallory").text());
         tokens.put(
                 "steppedUp",
@@ -209,6 +235,24 @@ public final class DecisionTable implements AutoCloseable {
         tokens.put(
                 "unanswered",
                 partner.opaque((request, response) -> response.status(500).send()));
+    }
+
+    /** Writes the entry as the manual describes it, without the code under test. */
+    private String key(List<String> roles, Instant expires) {
+        String id = "k" + tokens.size();
+        String key = "csk_" + id + "_" + UUID.randomUUID();
+        String entry = "- {id: %s, subject: ci, roles: %s, sha256: %s%s}\n"
+                .formatted(
+                        id,
+                        roles,
+                        Digest.of(key.getBytes(UTF_8)).inHex(),
+                        expires == null ? "" : ", expires: '" + expires + "'");
+        try {
+            Files.writeString(keys, entry, StandardOpenOption.APPEND);
+        } catch (IOException failure) {
+            throw new UncheckedIOException(failure);
+        }
+        return key;
     }
 
     /** Tells the program on this port of the logout that the rows count on. */
@@ -257,7 +301,17 @@ public final class DecisionTable implements AutoCloseable {
     }
 
     public Map<String, String> placeholders() {
-        return Map.of("acme", "" + acme, "partner", "" + partner, "feed", "" + feed, "service", "" + service);
+        return Map.of(
+                "acme",
+                "" + acme,
+                "partner",
+                "" + partner,
+                "feed",
+                "" + feed,
+                "service",
+                "" + service,
+                "keys",
+                "" + keys);
     }
 
     public List<Row> rows() {

@@ -16,6 +16,7 @@ public final class GatewayRoutes {
               browser: {path: /browser/**, uri: "${service}", token: {cookie: session, query: token}}
               keyed: {path: /keyed, uri: "${service}", token: {header: X-Api-Token}}
               limited: {path: /limited, uri: "${service}", access: optional, rate-limit: {requests: 2, per: 1h}}
+              metered: {path: /metered, uri: "${service}", access: optional, rate-limit: {shared: api}}
               projects: {path: /projects/**, uri: "${service}", access: public, allow-in-path: encoded-slash}
               secrets: {path: "/projects/{team}/secrets/**", uri: "${service}", allow-in-path: [encoded-slash]}
               shelf: {path: /shelf/**, uri: "${service}", access: public, allow-in-path: [semicolon]}
@@ -29,6 +30,7 @@ public final class GatewayRoutes {
               owners: {path: "/owners/{id}/**", uri: "${service}", allow: "claims.sub == vars.id || 'ROOT' in caller.roles"}
               checked: {path: /checked}
             countersign.check.port: 0
+            countersign.rate-limits.api: {requests: 2, per: 1h}
             countersign.cors: {allowed-origins: "https://app.example", allow-credentials: true}
             """;
 
@@ -104,6 +106,8 @@ public final class GatewayRoutes {
             GET /public/a               | Sec-WebSocket-Protocol: bearer, <alice>  | anonymous
             GET /public/a               | Sec-WebSocket-Protocol: <alice>, bearer  | anonymous
             GET /hooks                  | Authorization: Bearer <alice>            | anonymous
+            GET /hooks                  | Authorization: Basic <keyAsPassword>     | anonymous
+            GET /hooks                  | Authorization: <key>                     | anonymous
             GET /hooks                  | Authorization: dpop <alice>              | anonymous
             GET /orders                 | Host: other.example && Authorization: DPoP <bound> && DPoP: <owner GET /orders> | 401 dpop_invalid
             GET /browser                | Cookie: session=<bound>                  | 401 dpop_invalid

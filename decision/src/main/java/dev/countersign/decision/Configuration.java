@@ -19,7 +19,8 @@ public record Configuration(
     /** For the gateway program, which reads the door's keys itself. They are written as in {@code reload routes.*.uri}. */
     public static Configuration withRoutes(Section root, List<RouteSettings> otherRoutes, String doorKeys) {
         Map<String, Section> routes = root.at("routes").named();
-        Settings settings = Settings.read(root, routes, otherRoutes, Mechanisms.KEYS + " " + doorKeys);
+        Settings settings =
+                Settings.read(root, routes, otherRoutes, Mechanisms.KEYS + " " + doorKeys, Mechanisms.ISSUER_KEYS);
 
         // After a reload, an issuer's new allow must find the claims of streams that are already open.
         boolean keepsClaims = root.value("reload").flag()
@@ -37,7 +38,11 @@ public record Configuration(
     /** For an application whose own routes are {@linkplain Policy#compile compiled} as they appear. */
     public static Configuration withoutRoutes(Section root) {
         return new Configuration(
-                root, Settings.read(root, Map.of(), List.of(), Mechanisms.KEYS), Map.of(), true, new Components());
+                root,
+                Settings.read(root, Map.of(), List.of(), Mechanisms.KEYS, Mechanisms.ISSUER_KEYS),
+                Map.of(),
+                true,
+                new Components());
     }
 
     /** These keys of a route, and then all that mechanisms add. */

@@ -65,6 +65,7 @@ public final class Decider {
     private @Nullable RouteMatch match;
     private @Nullable Authenticator authenticator;
     private @Nullable Authentication authentication;
+    private Map<String, String> limitHeaders = Map.of();
 
     private Decider(Policy policy, Request request, @Nullable RouteMatch match, Checklist checks) {
         this.policy = policy;
@@ -132,13 +133,17 @@ public final class Decider {
     }
 
     private Mono<Void> limit(RouteMatch route) {
-        return route.pipeline().limiter().count(caller(), request.client());
+        return route.pipeline().limiter().count(caller(), request.client()).flatMap(count -> {
+            limitHeaders = count.headers();
+            Refusal refusal = count.refusal();
+            return refusal == null ? Mono.empty() : Mono.error(refusal);
+        });
     }
 
     private Admitted countersign(RouteMatch route, Countersigner countersigner) {
         VerifiedIdentity caller = caller();
         if (caller == null) {
-            return new Admitted(request, route, null, null, Map.of());
+            return new Admitted(request, route, null, null, Map.of(), limitHeaders);
         }
         InternalToken token = countersigner.countersign(caller, route.route().audience());
         return new Admitted(
@@ -146,7 +151,8 @@ public final class Decider {
                 route,
                 authentication,
                 token,
-                route.pipeline().handover().identityHeaders(caller, token::claims));
+                route.pipeline().handover().identityHeaders(caller, token::claims),
+                limitHeaders);
     }
 
     private Preflight preflight() {
@@ -162,9 +168,10 @@ public final class Decider {
         }
         return authenticator
                 .offerLogin(request, match.pipeline().stepUp(), caller())
-                .<Decision>map(login -> new Refused(refused.refusal(), match, authentication, login))
+                .<Decision>map(login -> new Refused(refused.refusal(), match, authentication, login, limitHeaders))
                 .defaultIfEmpty(refused)
-                .onErrorResume(Refusal.class, failed -> Mono.just(new Refused(failed, match, null, null)));
+                .onErrorResume(
+                        Refusal.class, failed -> Mono.just(new Refused(failed, match, null, null, limitHeaders)));
     }
 
     private Refused refuse(Refusal refusal) {
@@ -173,7 +180,7 @@ public final class Decider {
                 match == null ? List.<Authenticator>of() : match.pipeline().authenticators()) {
             challenge = each.challenge(request, challenge);
         }
-        return new Refused(refusal.with(challenge), match, authentication, null);
+        return new Refused(refusal.with(challenge), match, authentication, null, limitHeaders);
     }
 
     private @Nullable VerifiedIdentity caller() {

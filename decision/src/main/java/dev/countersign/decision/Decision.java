@@ -41,6 +41,11 @@ public sealed interface Decision {
         return authentication == null ? null : authentication.caller();
     }
 
+    /** What the response must tell the client about its rate limit, whatever the status. */
+    default Map<String, String> limitHeaders() {
+        return Map.of();
+    }
+
     /** The request has passed its checks. That is not yet a decision, and no door may forward it. */
     record Authorized(RouteMatch match, @Nullable VerifiedIdentity caller) implements Verdict {}
 
@@ -50,7 +55,8 @@ public sealed interface Decision {
             RouteMatch match,
             @Nullable Authentication authentication,
             @Nullable InternalToken token,
-            Map<String, String> identityHeaders)
+            Map<String, String> identityHeaders,
+            Map<String, String> limitHeaders)
             implements Decision {
         @Override
         public RouteSettings route() {
@@ -86,11 +92,17 @@ public sealed interface Decision {
             Refusal refusal,
             @Nullable RouteMatch match,
             @Nullable Authentication authentication,
-            @Nullable Redirect login)
+            @Nullable Redirect login,
+            Map<String, String> limitHeaders)
             implements Decision, Verdict {
         /** For a failure after the request had come as far as that decision, if there is one. */
         public Refused(Refusal refusal, @Nullable Decision sofar) {
-            this(refusal, sofar == null ? null : sofar.match(), sofar == null ? null : sofar.authentication(), null);
+            this(
+                    refusal,
+                    sofar == null ? null : sofar.match(),
+                    sofar == null ? null : sofar.authentication(),
+                    null,
+                    sofar == null ? Map.of() : sofar.limitHeaders());
         }
 
         /** Before there is a route. */

@@ -11,6 +11,7 @@ import dev.countersign.decision.internal.pipeline.Pipeline;
 import dev.countersign.decision.internal.request.Client;
 import dev.countersign.decision.internal.revoke.Revocations;
 import dev.countersign.decision.internal.route.RouteBuilder;
+import dev.countersign.decision.internal.route.RouteMatch;
 import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.route.RouteTable;
 import dev.countersign.decision.internal.settings.Section;
@@ -21,6 +22,7 @@ import dev.countersign.decision.internal.state.Resources;
 import dev.countersign.decision.internal.state.SharedState;
 import java.time.Clock;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +48,14 @@ public record Policy(Settings settings, RouteTable routes, Components components
         IssuerHttp http = new IssuerHttp(tracing, settings.limits());
         Setup setup =
                 new Setup(read.root(), settings, resources, state, http, clock, running, read.components(), registry);
-        read.components().add(new Issuers(settings.issuers(), read.keepsClaims(), resources, http, clock));
+        read.components()
+                .add(new Issuers(
+                        settings.issuers(),
+                        read.keepsClaims(),
+                        registry.removals::holdsOwnSecret,
+                        resources,
+                        http,
+                        clock));
         registry.endpoints.add(new PublicKeys(running == null ? null : running.keys()));
         Mechanisms.ALL.forEach(mechanism -> mechanism.install().accept(setup));
         List<RouteBuilder> routes = settings.routes().stream()
@@ -60,6 +69,11 @@ public record Policy(Settings settings, RouteTable routes, Components components
     /** For a route that is not in the table, because something else matches it. */
     public Pipeline compile(RouteSettings route, Section section) {
         return registry.compile(route, section).build(registry.removals.build());
+    }
+
+    /** For checking a credential without a route. */
+    public RouteMatch anyRoute() {
+        return new RouteMatch(RouteSettings.ANY, compile(RouteSettings.ANY, Section.empty("")), Map.of());
     }
 
     /** Null unless the request is for one of the endpoints that the gateway and the starter both serve. */

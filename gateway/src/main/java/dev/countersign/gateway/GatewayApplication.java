@@ -2,6 +2,7 @@ package dev.countersign.gateway;
 
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
+import dev.countersign.gateway.apikeys.KeysCommand;
 import dev.countersign.gateway.explain.ExplainCommand;
 import dev.countersign.gateway.startup.Footprint;
 import dev.countersign.gateway.startup.Preloading;
@@ -22,7 +23,9 @@ public final class GatewayApplication {
               java -jar countersign-gateway.jar validate --config gateway.yml
                   Tells whether the gateway would start with that file.
               java -jar countersign-gateway.jar explain --config gateway.yml [--request 'GET /path']
-                  Shows why the token on standard input is accepted or refused.
+                  Shows why the token or API key on standard input is accepted or refused.
+              java -jar countersign-gateway.jar keys create | list | revoke --file api-keys.yml ...
+                  Manages a file of API keys.
               java -XX:ArchiveClassesAtExit=gateway.jsa -jar countersign-gateway.jar train
                   Makes an archive of classes, with which the gateway starts sooner.
               java -jar countersign-gateway.jar --help | --version
@@ -44,6 +47,8 @@ public final class GatewayApplication {
             log(Logger.ROOT_LOGGER_NAME, Level.OFF);
             log("dev.countersign", Level.WARN);
             System.exit(new CommandLine(new ValidateCommand()).execute(rest));
+        } else if (first.equals("keys")) {
+            System.exit(KeysCommand.run(rest, System.out, System.err));
         } else if (first.equals("train")) {
             prepare();
             System.exit(new CommandLine(new TrainingRun(GatewayConfiguration.class)).execute(rest));
@@ -52,6 +57,10 @@ public final class GatewayApplication {
         } else if (arguments.contains("--version") || arguments.contains("-V")) {
             System.out.println(
                     "Countersign " + GatewayApplication.class.getPackage().getImplementationVersion());
+        } else if (!first.isEmpty() && !first.startsWith("-")) {
+            // It does not repeat the word, which may be a token or a key.
+            System.err.println("There is no such command.\n\n" + USAGE);
+            System.exit(CommandLine.ExitCode.USAGE);
         } else {
             prepare();
             SpringApplication.run(GatewayConfiguration.class, args);

@@ -9,6 +9,7 @@ import dev.countersign.testing.DecisionTable;
 import dev.countersign.testing.DecisionTable.Row;
 import dev.countersign.testing.Response;
 import dev.countersign.testing.Scratch;
+import dev.countersign.testing.Token;
 import dev.countersign.tokens.Json;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
@@ -17,6 +18,7 @@ import java.io.PrintStream;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -68,6 +70,33 @@ class DoorsTest {
                 .headers(headers.toArray(String[]::new))
                 .send()
                 .assertRefused(401, "dpop_invalid");
+    }
+
+    @Test
+    void aSharedLimitsHeadersReplaceTheServicesAndPagesOfOtherOriginsCanReadThem() {
+        doors.table.service.on(
+                "/metered",
+                (request, response) ->
+                        response.header("X-RateLimit-Remaining", "77").send());
+        Token token = doors.table.acme.token();
+
+        Response first = doors.gateway
+                .get("/metered")
+                .bearer(token)
+                .header("Origin", Doors.APP)
+                .send()
+                .assertStatus(200);
+        Response second = doors.check("/nginx", "GET", "/metered", List.of("Authorization: Bearer " + token.text()))
+                .send()
+                .assertStatus(200);
+        Response third = doors.gateway.get("/metered").bearer(token).send().assertRefused(429, "rate_limited");
+
+        assertThat(first.header("X-RateLimit-Reset")).isEqualTo("1800");
+        assertThat(first.header("Access-Control-Expose-Headers")).containsOnlyOnce("X-RateLimit-Remaining");
+        assertThat(List.of(first, second, third))
+                .map(response ->
+                        response.header("X-RateLimit-Remaining") + " of " + response.header("X-RateLimit-Limit"))
+                .containsExactly("1 of 2", "0 of 2", "0 of 2");
     }
 
     private static String decisionIn(Response response, boolean forNginx) {

@@ -4,6 +4,7 @@ import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import dev.countersign.decision.internal.apikey.KeyFile;
 import dev.countersign.testing.Issuer;
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Scratch;
@@ -18,6 +19,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
@@ -134,6 +137,34 @@ class PackagedGatewayIT {
 
         assertThat(answer.get("accepted").asBoolean()).isEqualTo(status == 0);
         assertThat(answer.get("code").stringValue()).isEqualTo(code);
+    }
+
+    @Test
+    void anUnknownCommandExitsWithTwoAndTheUsage() throws Exception {
+        java("", "key", "list");
+
+        assertThat(outputAfterExit(2)).contains("There is no such command", "keys create");
+    }
+
+    @Tag("heavy")
+    @Test
+    void commandsThatCreateKeysAtOnceLoseNone() throws Exception {
+        // Reading this many keys takes so long that the commands overlap.
+        Path file = Scratch.file(
+                "api-keys.yml",
+                IntStream.range(0, 5000)
+                        .mapToObj(id -> "- {id: %d, subject: s, sha256: %064x}\n".formatted(id, id))
+                        .collect(Collectors.joining()));
+        List<Process> commands = new ArrayList<>();
+        for (int n = 0; n < 4; n++) {
+            java("", "keys", "create", "--file", file.toString(), "--subject", "s" + n);
+            commands.add(process);
+        }
+
+        for (Process command : commands) {
+            assertThat(command.waitFor()).isZero();
+        }
+        assertThat(new KeyFile(file).list()).hasSize(5004);
     }
 
     @Test

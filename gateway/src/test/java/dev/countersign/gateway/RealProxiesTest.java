@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -175,6 +176,22 @@ class RealProxiesTest {
         request(proxy, "GET", "/limited").bearer(token).send().assertRefused(429, "rate_limited");
         assertThat(request(proxy, "GET", "/public/admin").send().header("WWW-Authenticate"))
                 .isEqualTo("Bearer realm=\"countersign\"");
+    }
+
+    @ParameterizedTest
+    @FieldSource("ALL")
+    void aSharedLimitTellsTheClientWhatIsLeft(String proxy) {
+        Token token = doors.table.acme.token().with("sub", proxy);
+        List<String> left = Stream.of(200, 200, 429)
+                .map(status -> request(proxy, "GET", "/metered")
+                        .bearer(token)
+                        .send()
+                        .assertStatus(status)
+                        .header("X-RateLimit-Remaining"))
+                .toList();
+
+        assertThat(left)
+                .isEqualTo(COPYING_HEADERS.contains(proxy) ? List.of("1", "0", "0") : Arrays.asList(null, null, "0"));
     }
 
     @ParameterizedTest

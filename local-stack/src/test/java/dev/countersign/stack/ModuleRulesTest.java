@@ -107,7 +107,7 @@ class ModuleRulesTest {
                 .should()
                 .dependOnClassesThat(
                         resideInAnyPackage(
-                                "..decision.internal.(bearer|dpop|login|identity|revoke|rule|expression|engine|limit|resource|exchange)"))
+                                "..decision.internal.(apikey|bearer|dpop|login|identity|revoke|rule|expression|engine|limit|resource|exchange)"))
                 .check(CLASSES.get("decision"));
     }
 

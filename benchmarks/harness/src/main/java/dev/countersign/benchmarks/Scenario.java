@@ -21,7 +21,8 @@ enum Scenario {
     DPOP,
     SESSIONS,
     RULES,
-    LOGOUT,
+KEYS,
+LOGOUT,
     STARTUP,
     RELOAD,
     STREAMS,
@@ -49,7 +50,8 @@ enum Scenario {
             case DPOP -> Dpop.run(lab);
             case SESSIONS -> Sessions.run(lab);
             case RULES -> Rules.run(lab);
-            case LOGOUT -> Logouts.run(lab);
+            case KEYS -> ApiKeys.run(lab);
+case LOGOUT -> Logouts.run(lab);
             case STARTUP -> Startup.run(lab);
             case RELOAD -> Reloads.run(lab);
             case STALLED -> StalledClients.run(lab);

@@ -25,7 +25,7 @@ final class TokenFile {
     TokenFile(Path folder, String name, LongFunction<String> tokens) {
         String first = tokens.apply(0);
         // Another key or other claims give another file.
-        int version = first.substring(0, first.lastIndexOf('.')).hashCode();
+        int version = first.replaceFirst("\\.[^.]*$", "").hashCode();
         this.path = folder.resolve(name + "-" + Integer.toHexString(version));
         this.tokens = tokens;
         this.lineLength = first.length() + 1;

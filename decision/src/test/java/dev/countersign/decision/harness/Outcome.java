@@ -44,7 +44,12 @@ public final class Outcome {
     }
 
     static Outcome admitted(Decision.Admitted decision, Request request, TestDecider decider) {
-        return new Outcome(200, "", new Admission(decision, request, decider));
+        return new Outcome(200, "", new Admission(decision, request, decider)).with(decision.limitHeaders());
+    }
+
+    Outcome with(Map<String, String> headers) {
+        headers.forEach(response.headers()::add);
+        return this;
     }
 
     static Outcome refused(Refusal refusal, String requestId) {

@@ -173,7 +173,7 @@ public final class TestDecider implements AutoCloseable {
         refusals.write(refused, requestId, request.client(), null);
         return refused.login() != null
                 ? Outcome.redirect(refused.login())
-                : Outcome.refused(refused.refusal(), requestId);
+                : Outcome.refused(refused.refusal(), requestId).with(refused.limitHeaders());
     }
 
     /** The request comes over plain HTTP from the loopback address. */
@@ -256,6 +256,11 @@ public final class TestDecider implements AutoCloseable {
     /** Why the last attempt to fetch this issuer's keys failed, or null if it did not. */
     public String keysFailure(String issuer) {
         return policy().issuers().remoteKeys().get(issuer).failure();
+    }
+
+    /** Why this issuer's file is not in use as it is now, or null if it is. */
+    public String fileFailure(String issuer) {
+        return policy().registry().fileFailures.get(issuer).get();
     }
 
     /** Why this issuer's revocation feed is not being followed, or null if it is. */

@@ -5,10 +5,8 @@ import dev.countersign.decision.Decision;
 import dev.countersign.decision.Policy;
 import dev.countersign.decision.internal.mint.InternalClaims;
 import dev.countersign.decision.internal.request.Request;
-import dev.countersign.decision.internal.route.AccessRule;
 import dev.countersign.decision.internal.route.RouteMatch;
 import dev.countersign.decision.internal.route.RouteSettings;
-import dev.countersign.decision.internal.settings.Section;
 import dev.countersign.decision.internal.setup.Settings;
 import dev.countersign.gateway.pages.Endpoint;
 import dev.countersign.gateway.settings.GatewaySettings;
@@ -28,8 +26,6 @@ import reactor.core.publisher.Mono;
 
 /** Takes a question through the checks of the decision. It uses up no proof, counts nothing and signs nothing. */
 record Explainer(Policy policy, Clock clock) {
-    private static final RouteSettings ANY_ROUTE =
-            RouteSettings.ruleOnly("", "", AccessRule.DEFAULT, "(the route's audience)");
 
     /** One request for each path of each route, to pick from. */
     List<String> sampleRequests() {
@@ -56,9 +52,7 @@ record Explainer(Policy policy, Clock clock) {
             checks.note("route", true, () -> "none: this is the gateway's own page", () -> "any token is ignored");
             return Mono.just(Explanation.of(checks, null, null, null));
         }
-        RouteMatch anyRoute = question.hasRequest()
-                ? null
-                : new RouteMatch(ANY_ROUTE, policy.compile(ANY_ROUTE, Section.empty("")), Map.of());
+        RouteMatch anyRoute = question.hasRequest() ? null : policy.anyRoute();
         return Decider.check(policy, request, anyRoute, checks)
                 .map(verdict -> describe(verdict, question.hasRequest(), checks));
     }

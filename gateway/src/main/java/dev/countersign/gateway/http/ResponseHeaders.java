@@ -11,6 +11,7 @@ import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
 import java.time.Instant;
 import java.util.Date;
+import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +23,7 @@ public final class ResponseHeaders {
     private static final AsciiString REFERRER_POLICY = AsciiString.cached("Referrer-Policy");
     private static final AsciiString TRANSPORT_SECURITY = AsciiString.cached("Strict-Transport-Security");
     private static final AsciiString DATE = AsciiString.cached("Date");
+    private static final AsciiString RATE_LIMIT = AsciiString.cached("X-RateLimit-Limit");
     private static final AsciiString NOSNIFF = AsciiString.cached("nosniff");
     private static final AsciiString DENY = AsciiString.cached("DENY");
     private static final AsciiString SAME_ORIGIN = AsciiString.cached("SAMEORIGIN");
@@ -71,6 +73,20 @@ public final class ResponseHeaders {
         }
         if (decision != null && decision.caller() != null) {
             unlessSet.accept(HttpHeaderNames.CACHE_CONTROL, HttpHeaderValues.NO_STORE);
+        }
+        if (decision != null && !decision.limitHeaders().isEmpty() && wanted.test(RATE_LIMIT)) {
+            addLimit(decision.limitHeaders(), headers);
+        }
+    }
+
+    /** They replace any that the service has sent, which would tell of another limit. */
+    private static void addLimit(Map<String, String> ofLimit, HttpHeaders headers) {
+        ofLimit.forEach(headers::set);
+        String exposed = headers.get(HttpHeaderNames.ACCESS_CONTROL_EXPOSE_HEADERS);
+        if (exposed != null) {
+            headers.set(
+                    HttpHeaderNames.ACCESS_CONTROL_EXPOSE_HEADERS,
+                    exposed + ", " + String.join(", ", ofLimit.keySet()));
         }
     }
 

@@ -31,19 +31,21 @@ final class Dependencies {
         });
     }
 
+    /** The last good version of a broken file stays in use. */
+    static Health files(Policy policy) {
+        return worstOf(policy.registry().fileFailures, file -> degradedBy(file.get()));
+    }
+
     /** As of the last call, which may be long ago. */
     static Health introspection(Issuers issuers) {
-        return worstOf(
-                issuers.introspected(),
-                calls -> part(calls.failure() == null ? Status.UP : DEGRADED, null, calls.failure()));
+        return worstOf(issuers.introspected(), calls -> degradedBy(calls.failure()));
     }
 
     /** Likewise. */
     static Health login(@Nullable BrowserLogin login) {
-        return worstOf(login == null ? Map.of() : login.issuers(), issuer -> {
-            String failure = issuer.client().failure();
-            return part(failure == null ? Status.UP : DEGRADED, null, failure);
-        });
+        return worstOf(
+                login == null ? Map.of() : login.issuers(),
+                issuer -> degradedBy(issuer.client().failure()));
     }
 
     static Health revocations(Revocations revocations) {
@@ -73,6 +75,10 @@ final class Dependencies {
     static Health firstContact(Policy policy) {
         boolean tried = policy.issuers().allTried() && policy.revocations().allTried();
         return Health.status(tried ? Status.UP : Status.OUT_OF_SERVICE).build();
+    }
+
+    private static Health degradedBy(@Nullable String failure) {
+        return part(failure == null ? Status.UP : DEGRADED, null, failure);
     }
 
     private static Health part(Status status, @Nullable Duration age, @Nullable String failure) {

@@ -39,6 +39,11 @@ public class ManagementConfiguration {
     }
 
     @Bean
+    HealthIndicator apiKeysHealthIndicator(Snapshots snapshots) {
+        return () -> Dependencies.files(snapshots.current().policy());
+    }
+
+    @Bean
     HealthIndicator loginHealthIndicator(Snapshots snapshots) {
         return () ->
                 Dependencies.login(snapshots.current().policy().components().find(BrowserLogin.class));

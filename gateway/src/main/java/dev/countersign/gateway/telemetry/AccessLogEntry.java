@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.internal.observe.LogFields;
+import dev.countersign.decision.internal.pipeline.Authentication;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufHolder;
@@ -95,6 +96,11 @@ public final class AccessLogEntry extends ChannelDuplexHandler {
             fields.add("subject", "-");
         } else {
             fields.addQuoted("subject", caller.subject());
+        }
+        Authentication authentication = decision == null ? null : decision.authentication();
+        String keyId = authentication == null ? null : authentication.keyId();
+        if (keyId != null) {
+            fields.add("keyId", keyId);
         }
         fields.add("requestId", served.requestId())
                 .add("address", served.request().client().ipAddress())

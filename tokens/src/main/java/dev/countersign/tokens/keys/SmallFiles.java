@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -13,7 +14,7 @@ import java.nio.file.Path;
 
 /** Reads files of keys, secrets and settings as editors and shells write them. */
 public final class SmallFiles {
-    private static final int MAX_BYTES = 1 << 20;
+    static final int MAX_MEGABYTES = 1;
 
     private SmallFiles() {}
 
@@ -23,10 +24,15 @@ public final class SmallFiles {
     }
 
     public static String text(Path path) {
+        return text(path, MAX_MEGABYTES);
+    }
+
+    public static String text(Path path, int maxMegabytes) {
+        int maxBytes = maxMegabytes << 20;
         try (InputStream in = Files.newInputStream(path)) {
-            byte[] bytes = in.readNBytes(MAX_BYTES + 1);
-            if (bytes.length > MAX_BYTES) {
-                throw new IllegalArgumentException("the file " + path + " is larger than 1 MB");
+            byte[] bytes = in.readNBytes(maxBytes + 1);
+            if (bytes.length > maxBytes) {
+                throw new IllegalArgumentException("the file " + path + " is larger than " + maxMegabytes + " MB");
             }
             return decode(bytes);
         } catch (NoSuchFileException absent) {
@@ -41,10 +47,12 @@ public final class SmallFiles {
     /** Text in UTF-8, or in UTF-16 with a byte-order mark. */
     public static String decode(byte[] bytes) throws CharacterCodingException {
         boolean utf16 = bytes.length >= 2 && (bytes[0] & 0xFE) == 0xFE && (bytes[0] ^ bytes[1]) == 1;
-        String text = (utf16 ? StandardCharsets.UTF_16 : UTF_8)
-                .newDecoder()
-                .decode(ByteBuffer.wrap(bytes))
-                .toString();
+        Charset charset = utf16 ? StandardCharsets.UTF_16 : UTF_8;
+        String text = new String(bytes, charset);
+        // The strict decoder takes three times the memory, so it runs only if something may have been replaced.
+        if (text.indexOf('\uFFFD') >= 0) {
+            charset.newDecoder().decode(ByteBuffer.wrap(bytes));
+        }
         return text.startsWith("\uFEFF") ? text.substring(1) : text;
     }
 }

@@ -136,7 +136,7 @@ final class ClaimChecks {
     }
 
     /** The subject with its issuer's prefix and its tenant. */
-    private static String subject(Map<String, Object> claims, ClaimedIssuer from, Checklist checks) {
+    static String subject(Map<String, Object> claims, ClaimedIssuer from, Checklist checks) {
         ClaimMapping mapping = from.issuer().mapping;
         Object value = claims.get(mapping.subjectClaim());
         String raw =

@@ -17,12 +17,15 @@ public record Identifiers(List<String> spellings, List<String> tenants) {
     /** No bar, which ends the tenant in a subject, and no slash. */
     private static final Pattern NAME = Pattern.compile("[\\w.~-]{1,128}");
 
+    /** Those of an issuer that has no tokens. */
+    public static final Identifiers NONE = new Identifiers(List.of(), List.of());
+
     public static boolean isTenant(String name) {
         return NAME.matcher(name).matches();
     }
 
     public boolean hasTenants() {
-        return spellings.get(0).contains(TENANT);
+        return !spellings.isEmpty() && spellings.get(0).contains(TENANT);
     }
 
     public boolean takesAnyTenant() {

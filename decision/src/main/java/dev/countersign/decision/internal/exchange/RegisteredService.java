@@ -110,6 +110,10 @@ record RegisteredService(
                 .orElseThrow(() -> section.at("issuer")
                         .wrong("there is no issuer named " + name + "; choose from "
                                 + issuers.stream().map(IssuerSettings::name).toList()));
+        if (!issuer.hasTokens()) {
+            throw section.at("issuer")
+                    .wrong(name + " has no tokens; give the service a secret, or name another issuer");
+        }
         return new Workload(name, issuer.subjectPrefix() + section.at("subject").required());
     }
 

@@ -24,6 +24,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -62,7 +63,8 @@ public record IssuerSettings(
         REQUIRED
     }
 
-    public static List<IssuerSettings> readAll(Section root, List<String> knownKeys, InternalSettings internal) {
+    public static List<IssuerSettings> readAll(
+            Section root, List<String> knownKeys, List<String> withoutTokens, InternalSettings internal) {
         Map<String, Section> sections = root.at("issuers").named();
         Collection<Section> services = root.at("services").named().values();
         List<@Nullable String> ofWorkloads = services.stream()
@@ -71,20 +73,67 @@ public record IssuerSettings(
         Subjects subjects = new Subjects(internal, /* servicesAct= */ !services.isEmpty());
         Map<String, Identifiers> identifiers = new HashMap<>();
         sections.forEach((name, section) -> {
-            section.withKeys(knownKeys);
+            String kind = withoutTokens.stream()
+                    .filter(key -> section.at(key).isSet())
+                    .findFirst()
+                    .orElse(null);
+            section.withKeys(
+                    kind == null
+                            ? Stream.concat(knownKeys.stream(), withoutTokens.stream())
+                                    .toList()
+                            : List.of(kind, "subject-prefix", "allow"));
             if (!name.matches("[a-z0-9-]+")) {
                 throw section.wrong("an issuer's name may hold only lower-case letters, digits and dashes");
             }
-            identifiers.put(name, subjects.claim(name, section));
+            identifiers.put(name, subjects.claim(name, section, /* hasTokens= */ kind == null));
         });
         List<IssuerSettings> issuers = new ArrayList<>();
-        sections.forEach((name, section) -> issuers.add(read(
-                name,
-                section,
-                requireNonNull(identifiers.get(name)),
-                subjects.mapping(name, section),
-                ofWorkloads.contains(name))));
+        sections.forEach((name, section) -> {
+            Identifiers own = requireNonNull(identifiers.get(name));
+            ClaimMapping mapping = subjects.mapping(name, section);
+            issuers.add(
+                    own.equals(Identifiers.NONE)
+                            ? withoutTokens(name, section, mapping)
+                            : read(name, section, own, mapping, ofWorkloads.contains(name)));
+        });
         return List.copyOf(issuers);
+    }
+
+    /** False for an issuer of some other kind of credential, which a mechanism verifies. */
+    public boolean hasTokens() {
+        return !identifiers.equals(Identifiers.NONE);
+    }
+
+    /** Every pod of a cluster can get a workload's token, and a customer's key is meant for one API. */
+    public boolean opensOnlyRoutesThatNameIt() {
+        return ofWorkloads || !hasTokens();
+    }
+
+    /** Its mechanism gives each caller the standard claims: {@code sub}, {@code roles} and {@code scope}. */
+    private static IssuerSettings withoutTokens(String name, Section section, ClaimMapping ofSubjects) {
+        ClaimMapping mapping = new ClaimMapping(
+                "sub",
+                ofSubjects.subjectPrefix(),
+                ofSubjects.foreignPrefixes(),
+                List.of(List.of("roles")),
+                Map.of(),
+                List.of(),
+                claim -> false);
+        return new IssuerSettings(
+                name,
+                mapping.subjectPrefix(),
+                Identifiers.NONE,
+                KeyOrigin.NONE,
+                IssuerAccess.read(section),
+                keys -> TrustedIssuer.named(name, List.of(), keys)
+                        .clockSkew(Duration.ZERO)
+                        .mapping(mapping),
+                Duration.ZERO,
+                /* onlyForResources= */ false,
+                /* ofWorkloads= */ false,
+                /* hasLogin= */ false,
+                Dpop.OFF,
+                null);
     }
 
     /** Where a client can get its tokens: the first URL among the spellings, for each listed tenant. */

@@ -22,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -34,9 +35,18 @@ public final class Issuers {
     private final TokenVerifier verifier;
     private final Clock clock;
 
-    /** The verifier is new, so it knows no identity that was cached under other settings. */
+    /**
+     * The verifier is new, so it knows no identity that was cached under other settings.
+     *
+     * @param holdsOwnSecret tells the texts that no issuer may be shown
+     */
     public Issuers(
-            List<IssuerSettings> issuers, boolean keepClaims, Resources resources, IssuerHttp http, Clock clock) {
+            List<IssuerSettings> issuers,
+            boolean keepClaims,
+            Predicate<String> holdsOwnSecret,
+            Resources resources,
+            IssuerHttp http,
+            Clock clock) {
         this.keepClaims = keepClaims;
         this.clock = clock;
         Limits limits = http.limits();
@@ -72,9 +82,17 @@ public final class Issuers {
                         List.of(name, introspection, issuer.access(), limits),
                         () -> new OpaqueTokens(name, introspection, clients, clock));
                 introspected.put(name, introspector);
-                terms.introspection(introspector, introspection.jwts());
+                terms.introspection(
+                        (token, ipAddress) -> holdsOwnSecret.test(token)
+                                ? Mono.error(new Refusal(
+                                        Code.TOKEN_MALFORMED,
+                                        "This is an API key, and no token. Send it as 'Authorization: Bearer <key>'."))
+                                : introspector.ask(token, ipAddress),
+                        introspection.jwts());
             }
-            trusted.add(terms.build());
+            if (issuer.hasTokens()) {
+                trusted.add(terms.build());
+            }
         }
         this.verifier = new TokenVerifier(trusted, limits.tokenSize(), limits.cacheSize(), clock);
     }

@@ -31,6 +31,9 @@ import reactor.core.publisher.Mono;
  */
 public record KeyOrigin(
         Object identity, BiFunction<KeyFetcher, Clock, KeySource> opener, List<String> algorithms, boolean needed) {
+    static final KeyOrigin NONE =
+            new KeyOrigin(KeySet.EMPTY, (fetcher, clock) -> KeySet.EMPTY, Algorithms.ASYMMETRIC, false);
+
     static KeyOrigin read(String name, Section issuer, Identifiers identifiers) {
         Section secret = issuer.atButNot("secret", "secret-file");
         List<Section> given = Stream.of(issuer.at("jwks-uri"), issuer.at("key-file"), secret, issuer.at("secret-file"))
@@ -88,7 +91,7 @@ public record KeyOrigin(
                         "it is no URL with a known host, so its keys cannot be discovered; set jwks-uri, key-file or secret");
             }
             if (discovery == null) {
-                return new KeyOrigin(KeySet.EMPTY, (fetcher, clock) -> KeySet.EMPTY, Algorithms.ASYMMETRIC, false);
+                return NONE;
             }
             source = discovery;
             fetch = discovery::keys;

@@ -42,9 +42,9 @@ final class Subjects {
     }
 
     /** Takes an issuer's prefix and identifiers, unless another has them. */
-    Identifiers claim(String name, Section issuer) {
+    Identifiers claim(String name, Section issuer, boolean hasTokens) {
         prefixes.put(name, prefix(name, issuer.at("subject-prefix")));
-        Identifiers identifiers = identifiers(issuer);
+        Identifiers identifiers = hasTokens ? identifiers(issuer) : Identifiers.NONE;
         for (String identifier : identifiers.inFull().isEmpty() ? identifiers.spellings() : identifiers.inFull()) {
             String owner = owners.put(identifier, "issuer " + name);
             if (owner != null) {

@@ -33,7 +33,7 @@ record LongLinks(SharedState state, Seal seal) {
             return Mono.empty();
         }
         return state.take("long-links", BUDGET)
-                .filter(Duration::isZero)
+                .filter(SharedState.Balance::gaveToken)
                 .flatMap(taken -> state.records()
                         .add(keyOf(login), seal.close(keyOf(login), link.getBytes(UTF_8)), PendingLogin.LIFE))
                 .onErrorComplete(Refusal.class)
@@ -43,7 +43,7 @@ record LongLinks(SharedState state, Seal seal) {
 
     private Mono<Boolean> warn() {
         return state.take("long-link-warnings", WARNINGS)
-                .filter(Duration::isZero)
+                .filter(SharedState.Balance::gaveToken)
                 .doOnNext(
                         taken -> log.warn(
                                 "A login will return to a shortened link. Too many logins have started from long links, or Redis is full or out of reach."))

@@ -133,7 +133,7 @@ final class SessionStore {
         return hasEnded(id)
                 ? logOut(id)
                 : state.take("unknown-sessions", UNKNOWN_SESSIONS)
-                        .filter(Duration::isZero)
+                        .filter(SharedState.Balance::gaveToken)
                         .flatMap(taken -> logOut(id));
     }
 

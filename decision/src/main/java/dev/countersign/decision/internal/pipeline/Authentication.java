@@ -1,11 +1,17 @@
 package dev.countersign.decision.internal.pipeline;
 
 import dev.countersign.tokens.verify.VerifiedIdentity;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /** A verified caller, and what later stages need of their credential, whatever its kind. */
 public interface Authentication {
     VerifiedIdentity caller();
+
+    /** For the access log: the ID of a credential that has one that is not secret. */
+    default @Nullable String keyId() {
+        return null;
+    }
 
     /** Uses up whatever works only once. It is called after the request has been authorized. */
     default Mono<Void> commit() {

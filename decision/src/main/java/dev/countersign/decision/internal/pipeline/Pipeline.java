@@ -1,9 +1,11 @@
 package dev.countersign.decision.internal.pipeline;
 
 import dev.countersign.decision.internal.request.Client;
+import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.problem.StepUp;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -27,8 +29,16 @@ public record Pipeline(
         List<String> logins,
         @Nullable StepUp stepUp,
         Handover handover) {
-    /** Counts a request, and completes if it may go on. */
+    /** Counts a request. The result is empty if the route has no limit. */
     public interface Limiter {
-        Mono<Void> count(@Nullable VerifiedIdentity caller, Client client);
+        Mono<Count> count(@Nullable VerifiedIdentity caller, Client client);
     }
+
+    /**
+     * What a limiter has found.
+     *
+     * @param refusal null if the request may go on
+     * @param headers what the response tells the client about the limit
+     */
+    public record Count(@Nullable Refusal refusal, Map<String, String> headers) {}
 }

@@ -2,12 +2,14 @@ package dev.countersign.decision.internal.pipeline;
 
 import dev.countersign.decision.internal.request.Request;
 import java.net.URI;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.StringTokenizer;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -24,6 +26,7 @@ import org.springframework.util.StringUtils;
  *     client may send the others likewise
  * @param ownCookies those of browser login, which are among the token cookies, and which no service may set either
  * @param identityHeaders those in which any route tells its service who is calling
+ * @param holdsOwnSecret tells the texts with a credential that only this gateway can verify, such as an API key
  */
 public record Removals(
         Set<String> tokenHeaders,
@@ -31,6 +34,7 @@ public record Removals(
         Set<String> ownCookies,
         Set<String> tokenSubprotocols,
         HeaderNames identityHeaders,
+        Predicate<String> holdsOwnSecret,
         @Nullable String tokenParameter,
         OwnAuthorization authorization) {
     private static final Pattern LIKE_A_TOKEN = Pattern.compile("(?<![\\w-])ey[\\w-]{10,}+\\.[\\w-]*+\\.");
@@ -47,6 +51,12 @@ public record Removals(
 
         public final HeaderNames identityHeaders = new HeaderNames();
 
+        public final List<Predicate<String>> ownSecrets = new ArrayList<>();
+
+        public boolean holdsOwnSecret(String text) {
+            return ownSecrets.stream().anyMatch(kind -> kind.test(text));
+        }
+
         public Removals build() {
             cookies.addAll(ownCookies);
             return new Removals(
@@ -55,6 +65,7 @@ public record Removals(
                     Set.copyOf(ownCookies),
                     Set.copyOf(subprotocols),
                     identityHeaders,
+                    this::holdsOwnSecret,
                     null,
                     OwnAuthorization.REMOVED);
         }
@@ -62,13 +73,21 @@ public record Removals(
 
     /** The same, with what differs from route to route. */
     public Removals on(@Nullable String parameter, OwnAuthorization own) {
-        return new Removals(tokenHeaders, tokenCookies, ownCookies, tokenSubprotocols, identityHeaders, parameter, own);
+        return new Removals(
+                tokenHeaders,
+                tokenCookies,
+                ownCookies,
+                tokenSubprotocols,
+                identityHeaders,
+                holdsOwnSecret,
+                parameter,
+                own);
     }
 
     /** The client's own {@code Authorization} if the service is to get it, else null. */
     public @Nullable String keptAuthorization(Request request) {
         String value = request.headers().getFirst(HttpHeaders.AUTHORIZATION);
-        return value != null && authorization.passes(value) ? value : null;
+        return value != null && authorization.passes(value, holdsOwnSecret) ? value : null;
     }
 
     /** The subprotocols on offer, without a token. The name before it stays: a browser needs one to be chosen. */
@@ -79,7 +98,7 @@ public record Removals(
                 : IntStream.range(0, offered.size())
                         .filter(at -> at == 0 || !tokenSubprotocols.contains(offered.get(at - 1)))
                         .mapToObj(offered::get)
-                        .filter(entry -> !LIKE_A_TOKEN.matcher(entry).find())
+                        .filter(entry -> !LIKE_A_TOKEN.matcher(entry).find() && !holdsOwnSecret.test(entry))
                         .toList();
     }
 

@@ -41,7 +41,7 @@ final class Metadata {
         this.rules = rules;
         this.issuers = rules.stream()
                 .flatMap(rule -> rule.issuersAmong(configured).stream()
-                        .filter(issuer -> !rule.issuers().isEmpty() || !issuer.ofWorkloads()))
+                        .filter(issuer -> !rule.issuers().isEmpty() || !issuer.opensOnlyRoutesThatNameIt()))
                 .distinct()
                 .toList();
     }

@@ -7,8 +7,10 @@ import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Checklist;
 import dev.countersign.tokens.verify.IssuerSession;
 import dev.countersign.tokens.verify.VerifiedIdentity;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -19,6 +21,7 @@ public final class Revocations implements Authorizer {
     private final Map<String, EndedSessions> feeds = new LinkedHashMap<>();
     private final Map<String, LogoutJournal> logouts = new LinkedHashMap<>();
     private final Map<String, Freshness> sources = new LinkedHashMap<>();
+    private final Map<String, Function<IssuerSession, @Nullable Refusal>> ownLists = new HashMap<>();
     boolean configured;
 
     void add(String issuer, EndedSessions feed) {
@@ -29,6 +32,11 @@ public final class Revocations implements Authorizer {
     void add(String issuer, LogoutJournal journal) {
         logouts.put(issuer, journal);
         watch(issuer + "/logouts", journal);
+    }
+
+    /** For an issuer whose credentials this gateway lists itself. The function refuses those that are no longer listed. */
+    public void add(String issuer, Function<IssuerSession, @Nullable Refusal> list) {
+        ownLists.put(issuer, list);
     }
 
     void watch(String name, LogoutJournal journal) {
@@ -91,6 +99,10 @@ public final class Revocations implements Authorizer {
     }
 
     public @Nullable Refusal refusalOf(String issuerName, IssuerSession token, Logouts.DatedBy datedBy) {
+        Function<IssuerSession, @Nullable Refusal> list = ownLists.get(issuerName);
+        if (list != null) {
+            return list.apply(token);
+        }
         EndedSessions feed = feeds.get(issuerName);
         LogoutJournal journal = logouts.get(issuerName);
         if (feed != null && feed.contains(token.id())) {

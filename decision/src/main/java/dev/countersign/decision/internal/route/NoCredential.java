@@ -3,14 +3,14 @@ package dev.countersign.decision.internal.route;
 import dev.countersign.decision.internal.pipeline.Authentication;
 import dev.countersign.decision.internal.pipeline.Authenticator;
 import dev.countersign.decision.internal.pipeline.OwnAuthorization;
+import dev.countersign.decision.internal.pipeline.Removals;
 import dev.countersign.decision.internal.request.Request;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.verify.Checklist;
-import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /** The last authenticator of every route. It lets a request in without a caller if the route's access allows that. */
-record NoCredential(AccessRule rule) implements Authenticator {
+record NoCredential(AccessRule rule, Removals removals) implements Authenticator {
     @Override
     public Mono<Authentication> authenticate(Request request, Checklist checks) {
         String authorization = rule.authorizationIn(request);
@@ -22,7 +22,7 @@ record NoCredential(AccessRule rule) implements Authenticator {
                         "access",
                         true,
                         () -> "nothing: the route is public",
-                        () -> passes(request.authorization())
+                        () -> removals.keptAuthorization(request) != null
                                 ? "an Authorization that the service gets as it is"
                                 : "any token is ignored");
             case OPTIONAL ->
@@ -40,9 +40,5 @@ record NoCredential(AccessRule rule) implements Authenticator {
                                 + (triedDpop ? " DPoP is off at this gateway." : ""));
         }
         return Mono.empty();
-    }
-
-    private boolean passes(@Nullable String authorization) {
-        return authorization != null && rule.ownAuthorization().passes(authorization);
     }
 }

@@ -42,12 +42,13 @@ public final class RouteBuilder {
         AccessRule rule = settings.rule();
         List<Authenticator> asked =
                 new ArrayList<>(rule.access() == AccessRule.Access.PUBLIC ? List.of() : authenticators);
-        asked.add(new NoCredential(rule));
+        Removals removals = ofAllRoutes.on(tokenParameter, rule.ownAuthorization());
+        asked.add(new NoCredential(rule, removals));
         return new Pipeline(
                 List.copyOf(asked),
                 List.copyOf(authorizers),
                 limiter,
-                ofAllRoutes.on(tokenParameter, rule.ownAuthorization()),
+                removals,
                 Set.copyOf(variables),
                 List.copyOf(credentialHeaders),
                 List.copyOf(logins),

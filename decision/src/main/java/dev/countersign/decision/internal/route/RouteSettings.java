@@ -16,6 +16,9 @@ public record RouteSettings(String name, String key, RouteCriteria criteria, Acc
             "path methods order predicates allow-in-path audience access issuers scopes pass-authorization "
                     + Resource.KEYS;
 
+    /** Stands in for a route where a credential is checked alone. */
+    public static final RouteSettings ANY = ruleOnly("(none)", "", AccessRule.DEFAULT, "(the route's audience)");
+
     /** Reads one entry of {@code countersign.routes}. */
     public static RouteSettings read(String name, Section route, List<IssuerSettings> issuers) {
         if (!name.matches("[\\w-]+")) {

@@ -3,6 +3,7 @@ package dev.countersign.decision.internal.rule;
 import dev.countersign.decision.internal.issuer.IssuerSettings;
 import dev.countersign.decision.internal.pipeline.Authorizer;
 import dev.countersign.decision.internal.route.AccessRule;
+import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.Section;
 import dev.countersign.decision.internal.settings.Value;
 import dev.countersign.decision.internal.setup.Setup;
@@ -12,6 +13,8 @@ import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.VerifiedIdentity;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import reactor.core.publisher.Mono;
 
 /** Holds the caller to the route's issuers, then to its roles, then to its scopes. */
@@ -19,16 +22,17 @@ public final class CallerRules {
     private CallerRules() {}
 
     public static void install(Setup setup) {
-        List<String> ofWorkloads = setup.settings().issuers().stream()
-                .filter(IssuerSettings::ofWorkloads)
-                .map(IssuerSettings::name)
-                .toList();
+        Map<String, String> toBeNamed = setup.settings().issuers().stream()
+                .filter(IssuerSettings::opensOnlyRoutesThatNameIt)
+                .collect(Collectors.toMap(
+                        IssuerSettings::name,
+                        issuer -> issuer.hasTokens() ? "vouches for workloads, so its tokens" : "has API keys, which"));
         setup.registry().routeSteps.add(route -> {
             AccessRule rule = route.settings.rule();
             if (!rule.issuers().isEmpty()) {
                 route.authorizers.add(oneOfIssuers(rule.issuers()));
-            } else if (!ofWorkloads.isEmpty()) {
-                route.authorizers.add(noneOfIssuers(ofWorkloads));
+            } else if (!toBeNamed.isEmpty() && !route.settings.equals(RouteSettings.ANY)) {
+                route.authorizers.add(noneOfIssuers(toBeNamed));
             }
             Section roles = AccessRule.needing(AccessRule.Access.AUTHENTICATED, route.section, "roles");
             if (roles.isSet()) {
@@ -53,18 +57,18 @@ public final class CallerRules {
                                 + access.caller().issuerName() + "."));
     }
 
-    /** Every pod of a cluster can get a token from an issuer of workloads. */
-    private static Authorizer noneOfIssuers(List<String> ofWorkloads) {
-        return (access, checks) -> !ofWorkloads.contains(access.caller().issuerName())
+    /** The map has the words that tell why each issuer must be named. */
+    private static Authorizer noneOfIssuers(Map<String, String> toBeNamed) {
+        return (access, checks) -> !toBeNamed.containsKey(access.caller().issuerName())
                 ? Authorizer.ADMITTED
-                : Mono.error(
-                        checks.refuse(
-                                "route's issuers",
-                                "an issuer that vouches for no service's workload, or one that the route names",
-                                access.caller().issuerName(),
-                                Code.ISSUER_NOT_ALLOWED,
-                                "The issuer " + access.caller().issuerName()
-                                        + " vouches for workloads, so its tokens open only routes that name it under issuers."));
+                : Mono.error(checks.refuse(
+                        "route's issuers",
+                        "an issuer that opens every route, or one that the route names",
+                        access.caller().issuerName(),
+                        Code.ISSUER_NOT_ALLOWED,
+                        "The issuer " + access.caller().issuerName() + " "
+                                + toBeNamed.get(access.caller().issuerName())
+                                + " open only routes that name it under issuers."));
     }
 
     private static Authorizer oneOfRoles(List<String> roles) {

@@ -20,6 +20,8 @@ import org.springframework.util.unit.DataSize;
 
 /** Reads one key's text as a flag, a count, a duration or a size, or says what the key takes. */
 public record Value(Section section) {
+    public static final String COUNT = "[1-9]\\d{0,8}";
+
     private static final Logger log = LoggerFactory.getLogger(Value.class);
     private static final Pattern PART_OF_LDAP_NAME = Pattern.compile("[A-Za-z]+ ?=[^,]+");
 
@@ -91,7 +93,7 @@ public record Value(Section section) {
     }
 
     public int count() {
-        if (!section.required().matches("[1-9]\\d{0,8}")) {
+        if (!section.required().matches(COUNT)) {
             throw section.wrong("it must be a whole number from 1 to 999999999");
         }
         return Integer.parseInt(section.required());

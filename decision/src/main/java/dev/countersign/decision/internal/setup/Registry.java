@@ -7,8 +7,12 @@ import dev.countersign.decision.internal.route.RouteBuilder;
 import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.Section;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** All that the mechanisms of one snapshot have installed. It does not change once the snapshot is in force. */
 public final class Registry {
@@ -19,6 +23,9 @@ public final class Registry {
     public final List<Authorizer> authorizers = new ArrayList<>();
 
     public final List<OwnEndpoint> endpoints = new ArrayList<>();
+    /** For health. By an issuer's name, why its file as it is now is not in use; null while it is. */
+    public final Map<String, Supplier<@Nullable String>> fileFailures = new LinkedHashMap<>();
+
     public final Removals.Builder removals = new Removals.Builder();
 
     public RouteBuilder compile(RouteSettings route, Section section) {

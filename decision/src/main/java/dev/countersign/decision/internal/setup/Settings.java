@@ -39,15 +39,23 @@ public record Settings(
     private static final String KEYS =
             "secrets secret-file internal issuers routes cors trusted-proxies trusted-headers limits public-url redis";
 
-    /** Refuses a key that is neither its own nor among the further ones, such as {@code services routes.*.roles}. */
+    /**
+     * Refuses a key that is neither its own nor among the further ones, such as {@code services routes.*.roles}.
+     *
+     * @param withoutTokens each of these keys makes an issuer one that has no tokens
+     */
     public static Settings read(
-            Section root, Map<String, Section> ownRoutes, List<RouteSettings> otherRoutes, String furtherKeys) {
+            Section root,
+            Map<String, Section> ownRoutes,
+            List<RouteSettings> otherRoutes,
+            String furtherKeys,
+            List<String> withoutTokens) {
         root.withKeys(keysAt("", KEYS, furtherKeys));
 
         InternalSettings internal = InternalSettings.read(root.at("internal"));
         Limits limits = Limits.read(root.at("limits"));
-        List<IssuerSettings> issuers =
-                IssuerSettings.readAll(root, keysAt("issuers.*.", IssuerSettings.KEYS, furtherKeys), internal);
+        List<IssuerSettings> issuers = IssuerSettings.readAll(
+                root, keysAt("issuers.*.", IssuerSettings.KEYS, furtherKeys), withoutTokens, internal);
         List<String> routeKeys = keysAt("routes.*.", RouteSettings.KEYS, furtherKeys);
         List<RouteSettings> routes = new ArrayList<>();
         ownRoutes.forEach((name, route) -> routes.add(RouteSettings.read(name, route.withKeys(routeKeys), issuers)));

@@ -19,8 +19,7 @@ final class LocalBuckets {
             .executor(Runnable::run)
             .build();
 
-    /** Zero if a token was taken, else the time until there is one. */
-    Duration take(String name, RateLimit limit) {
+    SharedState.Balance take(String name, RateLimit limit) {
         ConsumptionProbe probe = buckets.get(
                         new Key(name, limit),
                         absent -> Bucket.builder()
@@ -30,6 +29,9 @@ final class LocalBuckets {
                                 .withNanosecondPrecision()
                                 .build())
                 .tryConsumeAndReturnRemaining(1);
-        return probe.isConsumed() ? Duration.ZERO : Duration.ofNanos(Math.max(1, probe.getNanosToWaitForRefill()));
+        return new SharedState.Balance(
+                probe.isConsumed() ? Duration.ZERO : Duration.ofNanos(Math.max(1, probe.getNanosToWaitForRefill())),
+                probe.getRemainingTokens(),
+                Duration.ofNanos(probe.getNanosToWaitForReset()));
     }
 }

@@ -1,5 +1,6 @@
 package dev.countersign.decision.internal.state;
 
+import dev.countersign.decision.internal.state.SharedState.RateLimit;
 import dev.countersign.tokens.Digest;
 import java.time.Clock;
 import java.time.Duration;
@@ -33,7 +34,7 @@ final class MemoryState implements SharedState {
     }
 
     @Override
-    public Mono<Duration> take(String bucket, RateLimit limit) {
+    public Mono<Balance> take(String bucket, RateLimit limit) {
         return Mono.fromSupplier(() -> buckets.take(bucket, limit));
     }
 

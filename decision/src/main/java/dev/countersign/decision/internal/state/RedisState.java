@@ -1,5 +1,6 @@
 package dev.countersign.decision.internal.state;
 
+import dev.countersign.decision.internal.state.SharedState.RateLimit;
 import dev.countersign.tokens.Digest;
 import java.net.URI;
 import java.time.Duration;
@@ -12,6 +13,7 @@ final class RedisState implements SharedState {
     /**
      * A key holds the microsecond at which its bucket is full again, by Redis's own clock. That means nothing under another
      * limit, so the key names the limit. The second key is of format 1, which did not: it is taken over if it fits the period.
+     * The result is the wait for a token if it is positive, and else the negated time until the bucket is full.
      */
     private static final String TAKE = """
             local time = redis.call('TIME')
@@ -23,7 +25,7 @@ final class RedisState implements SharedState {
             local full = math.max(stored, earlier, now) + math.floor(period / tonumber(ARGV[2]))
             if full - now > period then return full - now - period end
             redis.call('SET', KEYS[1], string.format('%.0f', full), 'PX', math.floor((full - now) / 1000) + 1)
-            return 0
+            return now - full
             """;
 
     private final RedisConnections connections;
@@ -52,20 +54,31 @@ final class RedisState implements SharedState {
     }
 
     @Override
-    public Mono<Duration> take(String bucket, RateLimit limit) {
-        Mono<Duration> here = Mono.fromSupplier(() -> meanwhile.take(bucket, limit));
+    public Mono<Balance> take(String bucket, RateLimit limit) {
+        Mono<Balance> here = Mono.fromSupplier(() -> meanwhile.take(bucket, limit));
         return isReachable()
                 ? link.run("The gateway cannot count", open -> take(open, bucket, limit))
                         .onErrorResume(failure -> here)
                 : here;
     }
 
-    private Mono<Duration> take(RedisConnections.Connection open, String name, RateLimit limit) {
+    private Mono<Balance> take(RedisConnections.Connection open, String name, RateLimit limit) {
         String key =
                 "countersign:rate:2:" + limit.requests() + "/" + limit.per().toMillis() + ":" + name;
         List<String> keys = link.takesTwoKeys() ? List.of(key, "countersign:rate:" + name) : List.of(key);
-        return open.eval(TAKE, keys, limit.per().toMillis() * 1000, limit.requests())
-                .map(micros -> Duration.ofNanos(micros * 1000));
+        long period = limit.per().toMillis() * 1000;
+        long perToken = Math.max(1, period / limit.requests());
+        return open.eval(TAKE, keys, period, limit.requests())
+                .map(micros -> micros > 0
+                        ? new Balance(ofMicros(micros), 0, ofMicros(micros + period - perToken))
+                        : new Balance(
+                                Duration.ZERO,
+                                Math.min(limit.requests() - 1, (period + micros) / perToken),
+                                ofMicros(-micros)));
+    }
+
+    private static Duration ofMicros(long micros) {
+        return Duration.ofNanos(micros * 1000);
     }
 
     @Override

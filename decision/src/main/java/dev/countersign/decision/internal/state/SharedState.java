@@ -44,8 +44,20 @@ public interface SharedState extends AutoCloseable {
     /** So many requests in each period. */
     record RateLimit(int requests, Duration per) {}
 
-    /** Zero if a token was taken from the bucket, else the time until there is one. It never fails. */
-    Mono<Duration> take(String bucket, RateLimit limit);
+    /**
+     * A bucket after an attempt to take a token from it.
+     *
+     * @param untilNext zero if a token was taken, else the time until there is one
+     * @param remaining the tokens that are left
+     */
+    record Balance(Duration untilNext, long remaining, Duration untilFull) {
+        public boolean gaveToken() {
+            return untilNext.isZero();
+        }
+    }
+
+    /** It never fails. */
+    Mono<Balance> take(String bucket, RateLimit limit);
 
     /**
      * Whether this is the first use of a DPoP proof. Fails with a 503 if that cannot be told or cannot be remembered.
