@@ -36,6 +36,7 @@ function show(explanation) {
   const { route } = explanation;
   const upstreams = route?.upstreams.length ? `to ${route.upstreams.join(", ")}` : "only checked";
   byId("route").textContent = route ? `Route ${route.name}, audience ${route.audience}, ${upstreams}` : "";
+  if (route?.reportOnly) byId("route").append(element("strong", ". This route is not enforced, because report-only is on.", "unchecked"));
   byId("checks").replaceChildren(...explanation.checks.map(row));
   const source = explanation.header ? "signature verified" : "from the issuer";
   const [trust, tone] = explanation.verified ? [source, ""] : ["unverified", "bad"];

@@ -1,5 +1,7 @@
 package dev.countersign.decision;
 
+import dev.countersign.decision.internal.route.ReportOnly;
+
 import dev.countersign.decision.internal.pipeline.Components;
 import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.Section;
@@ -15,18 +17,18 @@ import java.util.Map;
  * @param components those of the snapshot, to which a door may add its own settings
  */
 public record Configuration(
-        Section root, Settings settings, Map<String, Section> routes, boolean keepsClaims, Components components) {
+        Section root, Settings settings, Map<String, Section> routes, boolean keepsClaims, ReportOnly reportOnly, Components components) {
     /** For the gateway program, which reads the door's keys itself. They are written as in {@code reload routes.*.uri}. */
     public static Configuration withRoutes(Section root, List<RouteSettings> otherRoutes, String doorKeys) {
         Map<String, Section> routes = root.at("routes").named();
-        Settings settings =
-                Settings.read(root, routes, otherRoutes, Mechanisms.KEYS + " " + doorKeys, Mechanisms.ISSUER_KEYS);
+        String keys = String.join(" ", Mechanisms.KEYS, ReportOnly.KEYS, doorKeys);
+        Settings settings = Settings.read(root, routes, otherRoutes, keys, Mechanisms.ISSUER_KEYS);
 
         // After a reload, an issuer's new allow must find the claims of streams that are already open.
         boolean keepsClaims = root.value("reload").flag()
                 || readsClaims("routes.*.", routes)
                 || readsClaims("issuers.*.", root.at("issuers").named());
-        return new Configuration(root, settings, routes, keepsClaims, new Components());
+        return new Configuration(root, settings, routes, keepsClaims, ReportOnly.read(root, routes, settings.routes()), new Components());
     }
 
     private static boolean readsClaims(String level, Map<String, Section> sections) {
@@ -41,8 +43,7 @@ public record Configuration(
                 root,
                 Settings.read(root, Map.of(), List.of(), Mechanisms.KEYS, Mechanisms.ISSUER_KEYS),
                 Map.of(),
-                true,
-                new Components());
+                true, ReportOnly.OFF, new Components());
     }
 
     /** These keys of a route, and then all that mechanisms add. */

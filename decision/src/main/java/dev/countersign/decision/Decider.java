@@ -1,9 +1,12 @@
 package dev.countersign.decision;
 
+import dev.countersign.decision.internal.route.ReportOnly;
+
 import dev.countersign.decision.Decision.Admitted;
 import dev.countersign.decision.Decision.Authorized;
 import dev.countersign.decision.Decision.Preflight;
 import dev.countersign.decision.Decision.Refused;
+import dev.countersign.decision.Decision.Unenforced;
 import dev.countersign.decision.Decision.Verdict;
 import dev.countersign.decision.internal.mint.Countersigner;
 import dev.countersign.decision.internal.mint.InternalToken;
@@ -30,6 +33,16 @@ import reactor.core.publisher.Mono;
  */
 public final class Decider {
     public static Mono<Decision> decide(Snapshot snapshot, Request request, @Nullable RouteMatch matched) {
+        return decide(snapshot, request, matched, /* forProxy= */ false);
+    }
+
+    /** For a proxy that forwards the request itself, so that report-only can let it pass without a route. */
+    public static Mono<Decision> decideForProxy(Snapshot snapshot, Request request) {
+        return decide(snapshot, request, null, /* forProxy= */ true);
+    }
+
+    private static Mono<Decision> decide(
+            Snapshot snapshot, Request request, @Nullable RouteMatch matched, boolean forProxy) {
         Decider stages = new Decider(snapshot.policy(), request, matched, Checklist.NONE);
         return stages.route()
                 .delayUntil(stages::authenticate)
@@ -38,7 +51,7 @@ public final class Decider {
                 .delayUntil(stages::limit)
                 .<Decision>map(route -> stages.countersign(route, snapshot.countersigner()))
                 .switchIfEmpty(Mono.fromSupplier(stages::preflight))
-                .onErrorResume(Refusal.class, stages::refuseOrOfferLogin);
+                .onErrorResume(Refusal.class, refusal -> stages.waiveOrRefuse(refusal, forProxy));
     }
 
     /** Runs the first three stages. That has no side effects, except that it may refresh or end a browser session. */
@@ -142,8 +155,10 @@ public final class Decider {
 
     private Admitted countersign(RouteMatch route, Countersigner countersigner) {
         VerifiedIdentity caller = caller();
+        Unenforced unenforced = policy.reportOnly().covers(route.route()) ? unenforced(route, null) : null;
+        Map<String, String> ofLimit = unenforced == null ? limitHeaders : Map.of();
         if (caller == null) {
-            return new Admitted(request, route, null, null, Map.of(), limitHeaders);
+            return new Admitted(request, route, null, null, Map.of(), ofLimit, unenforced);
         }
         InternalToken token = countersigner.countersign(caller, route.route().audience());
         return new Admitted(
@@ -151,8 +166,44 @@ public final class Decider {
                 route,
                 authentication,
                 token,
-                route.pipeline().handover().identityHeaders(caller, token::claims),
-                limitHeaders);
+                route.pipeline().handover().identityHeaders(caller, token::claims), ofLimit, unenforced);
+    }
+
+    private Unenforced unenforced(RouteMatch route, @Nullable Refusal waived) {
+        return new Unenforced(route.pipeline().removals().sparing(request), waived);
+    }
+
+    private Mono<Decision> waiveOrRefuse(Refusal refusal, boolean forProxy) {
+        ReportOnly reportOnly = policy.reportOnly();
+        if (reportOnly.isOn() && ReportOnly.mayWaive(refusal.code())) {
+            RouteMatch route = match == null && request.isPreflight()
+                    ? reportOnly.routeOfPreflight(request, policy.routes())
+                    : match;
+            if (route != null && reportOnly.covers(route.route())) {
+                return Mono.just(waive(route, refusal));
+            }
+            if (route == null && forProxy && reportOnly.coversUnrouted(request, policy.routes())) {
+                return waiveUnrouted(refusal);
+            }
+        }
+        return refuseOrOfferLogin(refusal);
+    }
+
+    /** The request goes on, but nothing is signed for it. */
+    private Decision waive(RouteMatch route, Refusal refusal) {
+        return new Admitted(request, route, authentication, null, Map.of(), Map.of(), unenforced(route, refusal));
+    }
+
+    /** It still looks at the credential, so that the report names the client and a blocked caller stays out. */
+    private Mono<Decision> waiveUnrouted(Refusal noRoute) {
+        RouteMatch any = policy.anyRoute();
+        return Mono.just(any)
+                .delayUntil(this::authenticate)
+                .delayUntil(this::authorize)
+                .map(route -> waive(route, noRoute))
+                .onErrorResume(
+                        Refusal.class,
+                        refusal -> Mono.just(ReportOnly.mayWaive(refusal.code()) ? waive(any, noRoute) : refuse(refusal)));
     }
 
     private Preflight preflight() {

@@ -49,14 +49,26 @@ public sealed interface Decision {
     /** The request has passed its checks. That is not yet a decision, and no door may forward it. */
     record Authorized(RouteMatch match, @Nullable VerifiedIdentity caller) implements Verdict {}
 
-    /** The request may go to its route's service. The authentication and the token are null for an anonymous caller. */
+    /**
+     * How a request passes a route that is not enforced.
+     *
+     * @param removals these leave the client's own credential in the request
+     * @param waived what the request would have been refused with, if anything
+     */
+    record Unenforced(Removals removals, @Nullable Refusal waived) {}
+
+    /**
+     * The request may go to its route's service.
+     *
+     * @param token null for an anonymous caller, and for one whom only report-only lets pass
+     * @param unenforced null unless the route is under report-only
+     */
     record Admitted(
             Request request,
             RouteMatch match,
             @Nullable Authentication authentication,
             @Nullable InternalToken token,
-            Map<String, String> identityHeaders,
-            Map<String, String> limitHeaders)
+            Map<String, String> identityHeaders, Map<String, String> limitHeaders, @Nullable Unenforced unenforced)
             implements Decision {
         @Override
         public RouteSettings route() {
@@ -69,17 +81,25 @@ public sealed interface Decision {
                 return;
             }
             String header = match.pipeline().handover().tokenHeader();
-            if (header == null) {
-                setter.accept(HttpHeaders.AUTHORIZATION, token.authorization());
-            } else {
+            if (header != null) {
                 setter.accept(header, token.text());
+            } else if (unenforced == null) {
+                setter.accept(HttpHeaders.AUTHORIZATION, token.authorization());
             }
             identityHeaders.forEach((name, text) -> setter.accept(name, new String(text.getBytes(UTF_8), ISO_8859_1)));
         }
 
         /** What the door must take out of the request first. */
         public Removals removals() {
-            return match.pipeline().removals();
+            return unenforced == null ? match.pipeline().removals() : unenforced.removals();
+        }
+
+        /** The refusal that report-only has set aside, if there is one. */
+        public @Nullable Refused wouldBeRefused() {
+            Refusal waived = unenforced == null ? null : unenforced.waived();
+            return waived == null
+                    ? null
+                    : new Refused(waived, route().isAny() ? null : match, authentication, null, Map.of());
         }
     }
 

@@ -118,13 +118,21 @@ public final class OpenStreams implements AutoCloseable {
             return false;
         }
         Policy policy = current.get();
+        if (isStillUnenforced(admitted, policy)) {
+            return isBlocked(authentication, policy);
+        }
         Refusal refusal = policy.revocations().refusalOf(authentication.caller());
         return (refusal != null && refusal.code() == Code.TOKEN_REVOKED)
-                || policy.components()
-                        .get(BlockedCallers.class)
-                        .subjects()
-                        .contains(authentication.caller().subject())
+                || isBlocked(authentication, policy)
                 || authentication.isWithdrawn(policy.components());
+    }
+
+    private static boolean isStillUnenforced(Decision.Admitted admitted, Policy policy) {
+        return admitted.unenforced() != null && policy.reportOnly().covers(admitted.route());
+    }
+
+    private static boolean isBlocked(Authentication authentication, Policy policy) {
+        return policy.components().get(BlockedCallers.class).subjects().contains(authentication.caller().subject());
     }
 
     public int count() {
@@ -148,8 +156,15 @@ public final class OpenStreams implements AutoCloseable {
         Policy policy = current.get();
         for (Open stream : open) {
             Authentication latest = stream.latest;
+ Decision.Refused waived = stream.admitted.wouldBeRefused();
             if (shuttingDown) {
                 stream.end.tryEmitValue(Code.SERVICE_UNAVAILABLE);
+            } else if (isStillUnenforced(stream.admitted, policy)) {
+                if (latest != null && isBlocked(latest, policy)) {
+                    stream.end.tryEmitValue(Code.CALLER_BLOCKED);
+                }
+            } else if (waived != null) {
+                stream.end.tryEmitValue(waived.refusal().code());
             } else if (latest != null) {
                 stream.run(stream.authorizing, () -> Decider.recheck(policy, stream.admitted, latest));
                 stream.run(

@@ -1,5 +1,8 @@
 package dev.countersign.decision;
 
+import dev.countersign.decision.internal.route.ReportOnly;
+import dev.countersign.testing.Response;
+
 import static java.util.Objects.requireNonNullElseGet;
 
 import dev.countersign.decision.internal.issuer.Issuers;
@@ -30,7 +33,7 @@ import org.springframework.http.HttpMethod;
 import reactor.netty.http.client.HttpClient;
 
 /** Who may go where. It is the part of a {@link Snapshot} that needs no signing key, so that {@code explain} can have it. */
-public record Policy(Settings settings, RouteTable routes, Components components, Registry registry) {
+public record Policy(Settings settings, RouteTable routes, ReportOnly reportOnly, Components components, Registry registry) {
     /** For the {@code explain} command. It follows no feed and connects to no Redis. */
     public static Policy offline(Configuration read, Resources resources, Clock clock) {
         return open(read, resources, SharedState.in(null, clock), UnaryOperator.identity(), clock, null);
@@ -63,7 +66,7 @@ public record Policy(Settings settings, RouteTable routes, Components components
                         route,
                         requireNonNullElseGet(read.routes().get(route.name()), () -> Section.empty(route.key()))))
                 .toList();
-        return new Policy(settings, new RouteTable(routes, registry.removals.build()), read.components(), registry);
+        return new Policy(settings, new RouteTable(routes, registry.removals.build()), read.reportOnly(), read.components(), registry);
     }
 
     /** For a route that is not in the table, because something else matches it. */

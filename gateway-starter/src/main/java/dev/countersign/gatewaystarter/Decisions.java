@@ -83,7 +83,7 @@ record Decisions(Snapshots snapshots, RouteRules rules, RefusalLog log) {
     Mono<Void> refuse(ServerWebExchange exchange, Decision.Refused refused) {
         String requestId =
                 RequestIds.adoptOrCreate(exchange.getRequest().getHeaders().getFirst(RequestIds.HEADER));
-        log.write(refused, requestId, requestOf(exchange).client(), null);
+        log.write(refused, requestId, requestOf(exchange), null);
         Problem problem = new Problem(refused.refusal(), requestId);
         ServerHttpResponse response = exchange.getResponse();
         response.setRawStatusCode(problem.status());

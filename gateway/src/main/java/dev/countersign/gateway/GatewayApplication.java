@@ -1,5 +1,7 @@
 package dev.countersign.gateway;
 
+import dev.countersign.gateway.report.Enforcement;
+
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
 import dev.countersign.gateway.apikeys.KeysCommand;
@@ -46,6 +48,8 @@ public final class GatewayApplication {
         } else if (first.equals("validate")) {
             log(Logger.ROOT_LOGGER_NAME, Level.OFF);
             log("dev.countersign", Level.WARN);
+// The command prints that warning itself.
+log(Enforcement.class.getName(), Level.OFF);
             System.exit(new CommandLine(new ValidateCommand()).execute(rest));
         } else if (first.equals("keys")) {
             System.exit(KeysCommand.run(rest, System.out, System.err));

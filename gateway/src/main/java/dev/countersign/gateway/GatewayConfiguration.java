@@ -1,5 +1,8 @@
 package dev.countersign.gateway;
 
+import dev.countersign.gateway.report.Enforcement;
+import dev.countersign.gateway.report.Report;
+
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.observe.DecisionMeters;
 import dev.countersign.decision.internal.observe.RefusalLog;
@@ -74,8 +77,13 @@ public class GatewayConfiguration {
     }
 
     @Bean
-    Outcomes outcomes(Draining draining, RefusalLog log, Observers observers, Capacity capacity) {
-        return new Outcomes(new ResponseHeaders(draining), log, observers, capacity);
+    Report report(MeterRegistry meters, Clock clock) {
+        return new Report(meters, clock);
+    }
+
+    @Bean
+    Outcomes outcomes(Draining draining, RefusalLog log, Report report, Observers observers, Capacity capacity) {
+        return new Outcomes(new ResponseHeaders(draining), log, report, observers, capacity);
     }
 
     @Bean
@@ -101,12 +109,14 @@ public class GatewayConfiguration {
 
     @Bean
     Reloader reloader(
-            ConfigurableEnvironment environment, Snapshots snapshots, ProxyHandler proxy, DecisionMeters meters) {
+            ConfigurableEnvironment environment, Snapshots snapshots, ProxyHandler proxy, DecisionMeters meters, Enforcement enforcement) {
+enforcement.announce();
 
         return new Reloader(
                 environment, GatewaySettings.of(snapshots.current().policy()).reload(), changed -> {
                     proxy.reconfigure(changed);
                     meters.refresh();
+enforcement.announce();
                 });
     }
 

@@ -1,5 +1,7 @@
 package dev.countersign.gateway;
 
+import dev.countersign.decision.Policy;
+
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.setup.Settings;
 import dev.countersign.gateway.config.ConfigFailures;
@@ -45,14 +47,12 @@ final class ValidateCommand implements Callable<Integer> {
                 .registerSingleton(AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME, new NothingStarts()));
         application.setRegisterShutdownHook(false);
         try {
-            Settings settings = application
-                    .run(config.asArguments())
-                    .getBean(Snapshots.class)
-                    .current()
-                    .settings();
+            Policy policy = application.run(config.asArguments()).getBean(Snapshots.class).current().policy();
+ Settings settings = policy.settings();
             System.out.println("Valid: " + settings.issuers().size() + " issuer(s), "
                     + settings.routes().size() + " route(s).");
-            return 0;
+            if (policy.reportOnly().isOn()) { System.out.println(policy.reportOnly().warning()); }
+return 0;
         } catch (RuntimeException wrong) {
             System.err.println(ConfigFailures.describe(wrong));
             return 1;

@@ -170,7 +170,7 @@ public final class TestDecider implements AutoCloseable {
 
     private Outcome refuse(Decision.Refused refused, Request request) {
         String requestId = UUID.randomUUID().toString();
-        refusals.write(refused, requestId, request.client(), null);
+        refusals.write(refused, requestId, request, null);
         return refused.login() != null
                 ? Outcome.redirect(refused.login())
                 : Outcome.refused(refused.refusal(), requestId).with(refused.limitHeaders());

@@ -33,7 +33,7 @@ public record CheckHandler(Snapshots snapshots, Outcomes outcomes) implements Ht
         Door door = new CheckResponses(protocol, outcomes.headers());
         try {
             Request asked = read(check, protocol, snapshot.policy());
-            return outcomes.carryOut(exchange.about(asked), Decider.decide(snapshot, asked, null), door);
+            return outcomes.carryOut(exchange.about(asked), Decider.decideForProxy(snapshot, asked), door);
         } catch (RuntimeException unreadable) {
             return outcomes.carryOut(exchange, Mono.error(unreadable), door);
         }

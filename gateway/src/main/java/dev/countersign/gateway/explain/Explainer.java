@@ -1,5 +1,7 @@
 package dev.countersign.gateway.explain;
 
+import java.lang.annotation.Target;
+
 import dev.countersign.decision.Decider;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Policy;
@@ -80,8 +82,7 @@ record Explainer(Policy policy, Clock clock) {
                         route.name(),
                         route.audience(),
                         GatewaySettings.of(policy).upstreamOf(route).urls().stream()
-                                .map(URI::toString)
-                                .toList());
+                                .map(URI::toString).toList(), policy.reportOnly().covers(route));
     }
 
     private @Nullable Map<String, Object> internalClaims(Decision.Authorized authorized, Checklist checks) {

@@ -1,5 +1,9 @@
 package dev.countersign.gateway.explain;
 
+import dev.countersign.tokens.problem.Code;
+import java.util.Locale;
+import dev.countersign.decision.internal.route.ReportOnly;
+
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Checklist;
@@ -32,7 +36,8 @@ record Explanation(
     private static final Pattern TOKEN =
             Pattern.compile("(?<![\\w-])(?:ey[AJ]|ew[ko0])[\\w-]{9,}={0,2}(\\.[\\w=-]*){2,4}");
 
-    record Target(String name, String audience, List<String> upstreams) {}
+    /** @param reportOnly whether the route is not enforced */
+    record Target(String name, String audience, List<String> upstreams, boolean reportOnly) {}
 
     static Explanation of(
             Checklist checks,
@@ -91,6 +96,12 @@ record Explanation(
         if (tokenIgnored) {
             text.append(". The token was not looked at, since this request passes without one.")
                     .append(" To check the token, leave out --request.");
+        }
+        if (route != null && route.reportOnly()) {
+            text.append("\n\nThis route is NOT ENFORCED, because report-only is on.");
+            if (code == null || ReportOnly.mayWaive(Code.valueOf(code.toUpperCase(Locale.ROOT)))) {
+                text.append(" The request passes with the client's own Authorization.");
+            }
         }
         return withoutTokens(text.toString().stripLeading());
     }

@@ -119,9 +119,7 @@ final class ProxiedExchange {
     void log(Refusal refusal) {
         runtime.refusals.write(
                 new Decision.Refused(refusal, admitted),
-                client.requestId(),
-                client.request().client(),
-                null);
+                client.requestId(), client.request(), null);
     }
 
     /** Adds all of the gateway's headers to a response that does not pass through the filters. */

@@ -1,5 +1,7 @@
 package dev.countersign.gateway.forward;
 
+import dev.countersign.decision.Decision;
+
 import dev.countersign.decision.internal.pipeline.Removals;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
@@ -23,8 +25,10 @@ final class ResponseHead {
 
     private ResponseHead() {}
 
-    /** Leaves out hop-by-hop headers, cookies with the gateway's own names, and the service's CORS headers. */
-    static void copyHeaders(HttpHeaders from, HttpHeaders to, Removals removals) {
+    /** Leaves out hop-by-hop headers, cookies with the gateway's own names and, unless under report-only, CORS headers. */
+    static void copyHeaders(HttpHeaders from, HttpHeaders to, Decision.Admitted admitted) {
+Removals removals = admitted.removals();
+boolean keepsCors = admitted.unenforced() != null;
         HopByHop.removeNamedInConnection(from);
         if (!removals.ownCookies().isEmpty() && from.contains(HttpHeaderNames.SET_COOKIE)) {
             List<String> cookies = new ArrayList<>(from.getAll(HttpHeaderNames.SET_COOKIE));
@@ -33,7 +37,7 @@ final class ResponseHead {
         }
         for (Iterator<Map.Entry<CharSequence, CharSequence>> all = from.iteratorCharSequence(); all.hasNext(); ) {
             Map.Entry<CharSequence, CharSequence> header = all.next();
-            if (!HopByHop.is(header.getKey()) && !CORS.regionMatches(true, 0, header.getKey(), 0, CORS.length())) {
+            if (!HopByHop.is(header.getKey()) && (keepsCors || !CORS.regionMatches(true, 0, header.getKey(), 0, CORS.length()))) {
                 to.add(header.getKey(), header.getValue());
             }
         }
@@ -46,7 +50,7 @@ final class ResponseHead {
                 && client.isWritable()
                 && head.status().code() > 101) {
             HttpHeaders kept = new DefaultHttpHeaders();
-            copyHeaders(head.headers(), kept, proxied.admitted().removals());
+            copyHeaders(head.headers(), kept, proxied.admitted());
             Http2Headers headers =
                     new DefaultHttp2Headers().status(head.status().codeAsText());
             HttpConversionUtil.toHttp2Headers(kept.remove(HttpHeaderNames.CONTENT_LENGTH), headers);

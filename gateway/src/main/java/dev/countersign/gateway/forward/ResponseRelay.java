@@ -37,7 +37,7 @@ record ResponseRelay(@Nullable Integer maxHeldBytes) implements GatewayFilter {
         HttpHeaders from = attempt.head().headers();
         HttpHeaders to = proxied.client().nettyResponse().responseHeaders();
 
-        ResponseHead.copyHeaders(from, to, proxied.admitted().removals());
+        ResponseHead.copyHeaders(from, to, proxied.admitted());
         if (to.contains(HttpHeaderNames.CONTENT_LENGTH)) {
             to.remove(HttpHeaderNames.TRANSFER_ENCODING);
         }

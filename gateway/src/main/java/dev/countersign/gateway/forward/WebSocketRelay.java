@@ -88,8 +88,7 @@ final class WebSocketRelay {
                     }
                     ResponseHead.copyHeaders(
                             fromService,
-                            response.responseHeaders(),
-                            proxied.admitted().removals());
+                            response.responseHeaders(), proxied.admitted());
                     response.status(HttpResponseStatus.SWITCHING_PROTOCOLS)
                             .responseHeaders()
                             .remove(HttpHeaderNames.SEC_WEBSOCKET_ACCEPT)

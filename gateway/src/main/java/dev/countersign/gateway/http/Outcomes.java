@@ -1,5 +1,7 @@
 package dev.countersign.gateway.http;
 
+import dev.countersign.gateway.report.Report;
+
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.internal.observe.RefusalLog;
 import dev.countersign.decision.internal.pipeline.Redirect;
@@ -23,7 +25,7 @@ import reactor.core.publisher.Mono;
 import reactor.netty.http.server.HttpServerResponse;
 
 /** Carries a decision out, so that every port refuses, logs and counts alike. */
-public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observers, Capacity capacity) {
+public record Outcomes(ResponseHeaders headers, RefusalLog log, Report report, Observers observers, Capacity capacity) {
     /** For a response that the gateway makes itself. The largest is 1.5 MB. */
     private static final Duration TIME_TO_READ = Duration.ofMinutes(2);
 
@@ -32,6 +34,8 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
         Mono<Void> work = deciding.flatMap(decision -> {
             latest.set(decision);
             if (decision instanceof Decision.Admitted admitted) {
+ Decision.Refused waived = admitted.wouldBeRefused();
+ if (waived != null) { report.add(waived, exchange.requestId(), exchange.request()); }
                 return exchange.state().unlessBodyBreaks(Mono.defer(() -> door.admit(exchange, admitted)));
             }
             return decision instanceof Decision.Refused refused
@@ -118,7 +122,7 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Observers observ
             @Nullable Throwable cause,
             @Nullable Door door,
             @Nullable Function<Problem, Mono<Notice>> wording) {
-        log.write(refused, exchange.requestId(), exchange.request().client(), cause);
+        log.write(refused, exchange.requestId(), exchange.request(), cause);
         ServerHttpResponse response = exchange.response();
         if (response.isCommitted() || exchange.nettyResponse().hasSentHeaders()) {
             breakOff(exchange, refused.refusal());

@@ -1,5 +1,10 @@
 package dev.countersign.gateway.observe;
 
+import dev.countersign.gateway.report.Enforcement;
+import io.micrometer.core.instrument.MeterRegistry;
+import dev.countersign.gateway.report.Report;
+import dev.countersign.gateway.report.ReportPage;
+
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.login.BrowserLogin;
 import dev.countersign.decision.internal.observe.DecisionMeters;
@@ -24,7 +29,7 @@ import org.springframework.web.server.WebExceptionHandler;
 import org.springframework.web.server.WebFilter;
 import reactor.core.publisher.Mono;
 
-/** The management port: health, metrics and the explain page. Web filters and exception handlers apply there alone. */
+/** The management port: health, metrics and two pages. Web filters and exception handlers apply there alone. */
 @Configuration(proxyBeanMethods = false)
 public class ManagementConfiguration {
 
@@ -72,6 +77,16 @@ public class ManagementConfiguration {
     @Bean
     ReloadStatus configurationHealthIndicator(Reloader reloader) {
         return new ReloadStatus(reloader);
+    }
+
+    @Bean
+    Enforcement enforcementHealthIndicator(Snapshots snapshots, MeterRegistry meters) {
+        return new Enforcement(snapshots, meters);
+    }
+
+    @Bean
+    WebFilter reportPage(Report report, Snapshots snapshots) {
+        return new ReportPage(report, snapshots);
     }
 
     @Bean

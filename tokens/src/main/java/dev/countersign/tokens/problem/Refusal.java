@@ -18,7 +18,9 @@ public final class Refusal extends RuntimeException {
     private final transient List<FieldError> errors;
     private final @Nullable Duration retryAfter;
     private @Nullable String issuer;
-    private @Nullable String allow;
+    private @Nullable String claimedIssuer;
+ private @Nullable String claimedClient;
+ private @Nullable String allow;
     private @Nullable String reason;
     private transient @Nullable StepUp stepUp;
     private transient Challenge challenge = Challenge.PLAIN;
@@ -100,6 +102,22 @@ public final class Refusal extends RuntimeException {
         return copy;
     }
 
+    /** The same refusal, noting for the log the {@code iss} and the client that the token names. Neither is verified. */
+    public Refusal claiming(@Nullable String iss, @Nullable String clientId) {
+        Refusal copy = copy(detail);
+        copy.claimedIssuer = iss;
+        copy.claimedClient = clientId;
+        return copy;
+    }
+
+    public @Nullable String claimedIssuer() {
+        return claimedIssuer;
+    }
+
+    public @Nullable String claimedClient() {
+        return claimedClient;
+    }
+
     /** The same refusal, saying which field's token it is about. */
     public Refusal about(String field) {
         return copy(field + ": " + detail);
@@ -119,6 +137,8 @@ public final class Refusal extends RuntimeException {
     private Refusal copy(String newDetail) {
         Refusal copy = new Refusal(code, newDetail, errors, retryAfter);
         copy.issuer = issuer;
+copy.claimedIssuer = claimedIssuer;
+copy.claimedClient = claimedClient;
         copy.allow = allow;
         copy.reason = reason;
         copy.stepUp = stepUp;

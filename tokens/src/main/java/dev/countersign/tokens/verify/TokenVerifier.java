@@ -120,8 +120,17 @@ public final class TokenVerifier {
     }
 
     private Mono<VerifiedIdentity> check(UnverifiedToken token, byte[] json, @Nullable Key openedBy, Shown shown) {
+        Map<String, Object> claims = token.claims(json, shown.checks());
+        return Mono.defer(() -> checkClaimed(token, claims, openedBy, shown))
+                .onErrorMap(
+                        Refusal.class,
+                        refusal -> refusal.claiming(
+                                claims.get("iss") instanceof String iss ? iss : null, VerifiedIdentity.clientIn(claims)));
+    }
+
+    private Mono<VerifiedIdentity> checkClaimed(
+            UnverifiedToken token, Map<String, Object> claims, @Nullable Key openedBy, Shown shown) {
         Checklist checks = shown.checks();
-        Map<String, Object> claims = token.claims(json, checks);
         EarlyChecks.claimTypes(claims, checks);
         ClaimedIssuer from = earlyChecks.issuer(claims, checks);
         TrustedIssuer issuer = from.issuer();

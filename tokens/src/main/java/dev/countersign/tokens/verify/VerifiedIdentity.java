@@ -46,11 +46,7 @@ public final class VerifiedIdentity {
         this.boundKey = boundKeyIn(claims);
         this.bound = boundKey != null || claims.get("cnf") != null;
         this.subject = subject;
-        this.clientId = CLIENT_CLAIMS.stream()
-                .map(name -> text(claims, name))
-                .filter(Objects::nonNull)
-                .findFirst()
-                .orElse(issuer.name());
+        this.clientId = Objects.requireNonNullElse(clientIn(claims), issuer.name());
         this.roles = issuer.mapping.roles(claims);
         this.scopes = issuer.mapping.scopes(claims);
         this.session = sessionIn(claims, from, evidence.asked());
@@ -129,6 +125,10 @@ public final class VerifiedIdentity {
                 text(claims, "sid"),
                 sub == null || sub.equals(named) ? List.of(named) : List.of(named, sub),
                 claims.get("iat") instanceof Number iat ? Validity.millis(iat) : undated);
+    }
+
+    static @Nullable String clientIn(Map<String, Object> claims) {
+        return CLIENT_CLAIMS.stream().map(name -> text(claims, name)).filter(Objects::nonNull).findFirst().orElse(null);
     }
 
     static @Nullable String text(Map<String, Object> claims, String name) {

@@ -63,7 +63,7 @@ record Proofs(Set<String> issuers, DpopProofs proofs, Settings settings, SharedS
                     sent.get(0), new DpopProofs.Expected(asSent.method().name(), url, token, thumbprint), checks);
             return Mono.defer(() -> useUp(proof, caller));
         } catch (Refusal refusal) {
-            throw refusal.ofIssuer(caller.issuerName());
+            throw refusal.ofIssuer(caller.issuerName()).claiming(null, caller.clientId());
         }
     }
 

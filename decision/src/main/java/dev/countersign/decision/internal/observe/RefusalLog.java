@@ -1,5 +1,7 @@
 package dev.countersign.decision.internal.observe;
 
+import dev.countersign.decision.internal.request.Request;
+
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
@@ -26,6 +28,21 @@ public final class RefusalLog {
     private static final int MAX_REASON_LENGTH = 1000;
 
     private final Map<Code, Allowance> allowances = new ConcurrentHashMap<>();
+
+    private final String verb;
+
+    public RefusalLog() {
+        this("Refused");
+    }
+
+    /** For refusals that report-only has set aside. They have an allowance of their own, and so hide no real one. */
+    public static RefusalLog ofWaived() {
+        return new RefusalLog("Would refuse");
+    }
+
+    private RefusalLog(String verb) {
+        this.verb = verb;
+    }
 
     private static final class Allowance {
         private long second;
@@ -60,7 +77,7 @@ public final class RefusalLog {
     }
 
     /** The cause is the failure that the refusal stands for, if it is not the decision's own. */
-    public void write(Decision.Refused refused, String requestId, Client client, @Nullable Throwable cause) {
+    public void write(Decision.Refused refused, String requestId, Request request, @Nullable Throwable cause) {
         Refusal refusal = refused.refusal();
         long skipped = allowances
                 .computeIfAbsent(refusal.code(), code -> new Allowance())
@@ -75,7 +92,14 @@ public final class RefusalLog {
         fields.add("route", route == null ? "-" : route.name());
         fields.add("issuer", caller != null ? caller.issuerName() : requireNonNullElse(refusal.issuer(), "-"));
         fields.add("requestId", requestId);
-        fields.add("address", client.ipAddress());
+        fields.add("address", request.client().ipAddress());
+        RefusedRequest about = RefusedRequest.of(refused, request);
+        if (about.clientId() != null) {
+            fields.addQuoted("clientId", about.clientId());
+        }
+        if (route == null) {
+            fields.addQuoted("path", about.path());
+        }
         String reason = refusal.reason();
         if (reason != null) {
             fields.addQuoted("reason", StringUtils.truncate(reason, MAX_REASON_LENGTH));
@@ -91,7 +115,7 @@ public final class RefusalLog {
             line = line.setCause(trace);
         }
         line.log(
-                "Refused {} detail={}",
+                verb + " {} detail={}",
                 fields,
                 Json.quote(
                         cause != null && refusal.code() == Code.UPSTREAM_UNAVAILABLE

@@ -84,6 +84,25 @@ public record Removals(
                 own);
     }
 
+    /**
+     * The same for report-only, where the service still checks the client's credential itself. Only what is of no use to
+     * the service, and must never reach it, is taken out: the gateway's own cookies and secrets.
+     */
+    public Removals sparing(Request request) {
+        Predicate<String> isOurs =
+                header -> request.headers().getOrEmpty(header).stream().anyMatch(holdsOwnSecret);
+        String query = request.url().getRawQuery();
+        return new Removals(
+                tokenHeaders.stream().filter(isOurs).collect(Collectors.toSet()),
+                isOurs.test(HttpHeaders.COOKIE) ? tokenCookies : ownCookies,
+                ownCookies,
+                isOurs.test(Request.SUBPROTOCOLS) ? tokenSubprotocols : Set.of(),
+                identityHeaders,
+                holdsOwnSecret,
+                query != null && holdsOwnSecret.test(query) ? tokenParameter : null,
+                isOurs.test(HttpHeaders.AUTHORIZATION) ? authorization : OwnAuthorization.PASSED);
+    }
+
     /** The client's own {@code Authorization} if the service is to get it, else null. */
     public @Nullable String keptAuthorization(Request request) {
         String value = request.headers().getFirst(HttpHeaders.AUTHORIZATION);

@@ -36,4 +36,8 @@ public record RouteSettings(String name, String key, RouteCriteria criteria, Acc
     public static RouteSettings ruleOnly(String name, String key, AccessRule rule, String audience) {
         return new RouteSettings(name, key, RouteCriteria.NONE, rule, audience);
     }
+
+    public boolean isAny() {
+        return name.equals(ANY.name);
+    }
 }

@@ -159,6 +159,13 @@ public final class RouteTable {
         return at(PathReadings.parsed(request.path())).map(Entry::route).toList();
     }
 
+    /** The same, for every way in which a service may read the path. */
+    Stream<RouteSettings> atAnyReading(Request request) {
+        return PathReadings.of(request.path()).all().stream()
+                .flatMap(reading -> at(PathReadings.parsed(reading)))
+                .map(Entry::route);
+    }
+
     private Stream<Entry> at(PathContainer path) {
         return tree.candidatesFor(path).stream().filter(entry -> entry.pattern().matches(path));
     }
