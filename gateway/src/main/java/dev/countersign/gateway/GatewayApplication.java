@@ -1,5 +1,7 @@
 package dev.countersign.gateway;
 
+import dev.countersign.gateway.cases.TestCommand;
+
 import dev.countersign.gateway.report.Enforcement;
 
 import ch.qos.logback.classic.Level;
@@ -26,6 +28,8 @@ public final class GatewayApplication {
                   Tells whether the gateway would start with that file.
               java -jar countersign-gateway.jar explain --config gateway.yml [--request 'GET /path']
                   Shows why the token or API key on standard input is accepted or refused.
+              java -jar countersign-gateway.jar test --config gateway.yml cases.yml
+                  Checks that each request in a file of cases gets the decision that it expects.
               java -jar countersign-gateway.jar keys create | list | revoke --file api-keys.yml ...
                   Manages a file of API keys.
               java -XX:ArchiveClassesAtExit=gateway.jsa -jar countersign-gateway.jar train
@@ -51,6 +55,9 @@ public final class GatewayApplication {
 // The command prints that warning itself.
 log(Enforcement.class.getName(), Level.OFF);
             System.exit(new CommandLine(new ValidateCommand()).execute(rest));
+        } else if (first.equals("test")) {
+            log(Logger.ROOT_LOGGER_NAME, Level.OFF);
+            System.exit(TestCommand.run(rest, System.out, System.err));
         } else if (first.equals("keys")) {
             System.exit(KeysCommand.run(rest, System.out, System.err));
         } else if (first.equals("train")) {

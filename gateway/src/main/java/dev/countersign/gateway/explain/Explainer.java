@@ -27,7 +27,7 @@ import org.springframework.http.HttpMethod;
 import reactor.core.publisher.Mono;
 
 /** Takes a question through the checks of the decision. It uses up no proof, counts nothing and signs nothing. */
-record Explainer(Policy policy, Clock clock) {
+public record Explainer(Policy policy, Clock clock) {
 
     /** One request for each path of each route, to pick from. */
     List<String> sampleRequests() {
@@ -45,29 +45,28 @@ record Explainer(Policy policy, Clock clock) {
     Mono<Explanation> explain(Question question) {
         Request request = question.asRequest(policy.settings().trustedProxies());
         boolean hasToken = request.headers().containsHeader(HttpHeaders.AUTHORIZATION);
-        return check(question, request).map(explanation -> hasToken ? explanation.ofAToken() : explanation);
+        return explain(request, question.hasRequest() ? null : policy.anyRoute()).map(explanation -> hasToken ? explanation.ofAToken() : explanation);
     }
 
-    private Mono<Explanation> check(Question question, Request request) {
+    /** @param matched null to have the request's route found */
+    public Mono<Explanation> explain(Request request, @Nullable RouteMatch matched) {
         Checklist checks = Checklist.recording();
         if (Endpoint.of(request, policy) != null) {
             checks.note("route", true, () -> "none: this is the gateway's own page", () -> "any token is ignored");
             return Mono.just(Explanation.of(checks, null, null, null));
         }
-        RouteMatch anyRoute = question.hasRequest() ? null : policy.anyRoute();
-        return Decider.check(policy, request, anyRoute, checks)
-                .map(verdict -> describe(verdict, question.hasRequest(), checks));
+        return Decider.check(policy, request, matched, checks).map(verdict -> describe(verdict, checks));
     }
 
-    private Explanation describe(Decision.Verdict verdict, boolean showsRoute, Checklist checks) {
+    private Explanation describe(Decision.Verdict verdict, Checklist checks) {
         if (verdict instanceof Decision.Refused refused) {
-            return Explanation.of(checks, target(showsRoute ? refused.route() : null), refused.refusal(), null);
+            return Explanation.of(checks, target(refused.route()), refused.refusal(), null);
         }
         if (!(verdict instanceof Decision.Authorized authorized)) {
             checks.note("route", true, () -> "a preflight from an allowed origin", () -> "the gateway responds itself");
             return Explanation.of(checks, null, null, null);
         }
-        Explanation.Target shown = target(showsRoute ? authorized.match().route() : null);
+        Explanation.Target shown = target(authorized.match().route());
         try {
             return Explanation.of(checks, shown, null, internalClaims(authorized, checks));
         } catch (Refusal unfit) {
@@ -76,8 +75,7 @@ record Explainer(Policy policy, Clock clock) {
     }
 
     private Explanation.@Nullable Target target(@Nullable RouteSettings route) {
-        return route == null
-                ? null
+        return route == null || route.isAny() ? null
                 : new Explanation.Target(
                         route.name(),
                         route.audience(),

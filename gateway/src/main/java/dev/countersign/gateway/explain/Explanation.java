@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param verified whether the signature holds; until then the header and claims are whatever the sender typed
  * @param internalClaims what the service would get; null if it would get no identity
  */
-record Explanation(
+public record Explanation(
         boolean accepted,
         boolean tokenIgnored,
         @Nullable Integer status,
@@ -37,7 +37,7 @@ record Explanation(
             Pattern.compile("(?<![\\w-])(?:ey[AJ]|ew[ko0])[\\w-]{9,}={0,2}(\\.[\\w=-]*){2,4}");
 
     /** @param reportOnly whether the route is not enforced */
-    record Target(String name, String audience, List<String> upstreams, boolean reportOnly) {}
+    public record Target(String name, String audience, List<String> upstreams, boolean reportOnly) {}
 
     static Explanation of(
             Checklist checks,
@@ -72,9 +72,7 @@ record Explanation(
     String asText() {
         StringBuilder text = new StringBuilder();
         for (Checklist.Check check : checks) {
-            text.append("%-5s %-16s %s\n"
-                    .formatted(check.passed() ? "ok" : "FAIL", check.name(), "expected: " + check.expected()));
-            text.append("%-22s %s\n".formatted("", "found:    " + check.found()));
+            text.append(linesOf(check));
         }
         String trust = !verified ? " (UNVERIFIED)" : header == null ? " (from the issuer)" : " (signature verified)";
         part(text, "Header" + trust, header);
@@ -104,6 +102,11 @@ record Explanation(
             }
         }
         return withoutTokens(text.toString().stripLeading());
+    }
+
+    public static String linesOf(Checklist.Check check) {
+        return "%-5s %-16s expected: %s\n%-22s found:    %s\n"
+                .formatted(check.passed() ? "ok" : "FAIL", check.name(), check.expected(), "", check.found());
     }
 
     private static void part(StringBuilder text, String title, @Nullable Map<String, Object> json) {

@@ -26,7 +26,7 @@ import org.springframework.http.HttpMethod;
  * @param request such as {@code GET /books}; blank to check the token alone
  * @param headers lines such as {@code Host: shop.example}, for routes with predicates
  */
-record Question(String token, String request, List<String> headers) {
+public record Question(String token, String request, List<String> headers) {
     private static final Pattern REQUEST = Pattern.compile(
             "(?:(?<method>[A-Za-z]+)\\s+)?(?:(?<scheme>https?)://(?<host>[^/?\\s]+)|(?=/))(?<target>\\S*)");
 
@@ -44,7 +44,7 @@ record Question(String token, String request, List<String> headers) {
     }
 
     /** As if it came from this machine. */
-    Request asRequest(TrustedProxies trustedProxies) {
+    public Request asRequest(TrustedProxies trustedProxies) {
         Matcher parts = REQUEST.matcher(hasRequest() ? request.strip() : "/");
         if (!parts.matches()) {
             throw Refusal.invalid("request", "must be a method and a path, such as 'GET /books'");

@@ -41,7 +41,10 @@ public record GatewaySettings(
 
     /** Reads the whole configuration, or throws a {@link SettingsException}. */
     public static Configuration read(ConfigurableEnvironment environment) {
-        Section root = Section.root(environment);
+        return read(Section.root(environment), environment);
+    }
+
+    public static Configuration read(Section root, ConfigurableEnvironment environment) {
         Map<String, UpstreamSettings> upstreams = new HashMap<>();
         Configuration read = Configuration.withRoutes(root, SpringCloudRoutes.read(environment, upstreams::put), KEYS);
         InetSocketAddress checkPort = CheckPortSettings.read(root.at("check"));

@@ -69,6 +69,14 @@ record Property(int rank, boolean variable, String name, String rest, Supplier<@
         }
     }
 
+    /** Whether it stands at or under this path of keys, in which a star stands for any name. */
+    boolean isUnder(List<String> path) {
+        return path.isEmpty()
+                || below().entrySet().stream()
+                        .filter(level -> path.get(0).equals("*") || level.getKey().equals(plain(path.get(0))))
+                        .anyMatch(level -> level.getValue().isUnder(path.subList(1, path.size())));
+    }
+
     private int end(int from) {
         if (rest.startsWith("[", from)) {
             return rest.indexOf(']', from) < 0 ? rest.length() : rest.indexOf(']', from) + 1;

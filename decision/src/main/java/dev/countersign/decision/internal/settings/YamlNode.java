@@ -1,5 +1,7 @@
 package dev.countersign.decision.internal.settings;
 
+import java.math.BigDecimal;
+
 import dev.countersign.tokens.Json;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,10 +31,23 @@ import org.yaml.snakeyaml.resolver.Resolver;
  */
 public record YamlNode(String name, Node node, int firstLine) {
     private static final Resolver TYPES = new Resolver();
+ private static final int MAX_DEPTH = 20;
 
     /** Null if the text has nothing but comments. */
     public static @Nullable YamlNode parse(String name, String text, int firstLine) {
+        return parse(name, text, firstLine, new LoaderOptions());
+    }
+
+    /** For a whole file of any length, in which parts may be shared through anchors and {@code <<}. */
+    public static @Nullable YamlNode parseFile(String text) {
         LoaderOptions options = new LoaderOptions();
+        options.setCodePointLimit(Integer.MAX_VALUE);
+        options.setMaxAliasesForCollections(Integer.MAX_VALUE);
+        options.setMergeOnCompose(true);
+        return parse("the file", text, 1, options);
+    }
+
+    private static @Nullable YamlNode parse(String name, String text, int firstLine, LoaderOptions options) {
         try {
             Node node = new Composer(new ParserImpl(new StreamReader(text), options), TYPES, options).getSingleNode();
             return node == null || node.getTag().equals(Tag.NULL) ? null : new YamlNode(name, node, firstLine);
@@ -73,6 +88,37 @@ public record YamlNode(String name, Node node, int firstLine) {
         return node instanceof ScalarNode
                 ? List.of(StringUtils.tokenizeToStringArray(text(), ","))
                 : items("an entry of " + name).stream().map(YamlNode::text).toList();
+    }
+
+    public boolean hasFields() {
+        return node instanceof MappingNode;
+    }
+
+    /** Without quotes, what JSON would take for a number, a boolean or null is one. All else is text. */
+    public @Nullable Object asJson() {
+        return asJson(0);
+    }
+
+    private @Nullable Object asJson(int depth) {
+        if (depth > MAX_DEPTH) {
+            throw wrong("is nested too deeply, or contains itself");
+        }
+        if (node instanceof ScalarNode scalar) {
+            String text = scalar.getValue();
+            if (node.getTag().equals(Tag.STR) || node.getTag().equals(Tag.NULL)) {
+                return node.getTag().equals(Tag.STR) ? text : null;
+            }
+            if (text.matches("(?i)true|false")) {
+                return Boolean.valueOf(text);
+            }
+            return text.matches("-?(0|[1-9]\\d*)(\\.\\d+)?") ? new BigDecimal(text) : text;
+        }
+        if (!hasFields()) {
+            return items(name).stream().map(item -> item.asJson(depth + 1)).toList();
+        }
+        Map<String, @Nullable Object> object = new LinkedHashMap<>();
+        fields().forEach((field, value) -> object.put(field, value.asJson(depth + 1)));
+        return object;
     }
 
     public List<YamlNode> items(String itemName) {
