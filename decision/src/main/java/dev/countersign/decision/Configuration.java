@@ -1,8 +1,7 @@
 package dev.countersign.decision;
 
-import dev.countersign.decision.internal.route.ReportOnly;
-
 import dev.countersign.decision.internal.pipeline.Components;
+import dev.countersign.decision.internal.route.ReportOnly;
 import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.Section;
 import dev.countersign.decision.internal.setup.Settings;
@@ -17,7 +16,12 @@ import java.util.Map;
  * @param components those of the snapshot, to which a door may add its own settings
  */
 public record Configuration(
-        Section root, Settings settings, Map<String, Section> routes, boolean keepsClaims, ReportOnly reportOnly, Components components) {
+        Section root,
+        Settings settings,
+        Map<String, Section> routes,
+        boolean keepsClaims,
+        ReportOnly reportOnly,
+        Components components) {
     /** For the gateway program, which reads the door's keys itself. They are written as in {@code reload routes.*.uri}. */
     public static Configuration withRoutes(Section root, List<RouteSettings> otherRoutes, String doorKeys) {
         Map<String, Section> routes = root.at("routes").named();
@@ -28,7 +32,13 @@ public record Configuration(
         boolean keepsClaims = root.value("reload").flag()
                 || readsClaims("routes.*.", routes)
                 || readsClaims("issuers.*.", root.at("issuers").named());
-        return new Configuration(root, settings, routes, keepsClaims, ReportOnly.read(root, routes, settings.routes()), new Components());
+        return new Configuration(
+                root,
+                settings,
+                routes,
+                keepsClaims,
+                ReportOnly.read(root, routes, settings.routes()),
+                new Components());
     }
 
     private static boolean readsClaims(String level, Map<String, Section> sections) {
@@ -43,7 +53,9 @@ public record Configuration(
                 root,
                 Settings.read(root, Map.of(), List.of(), Mechanisms.KEYS, Mechanisms.ISSUER_KEYS),
                 Map.of(),
-                true, ReportOnly.OFF, new Components());
+                true,
+                ReportOnly.OFF,
+                new Components());
     }
 
     /** These keys of a route, and then all that mechanisms add. */

@@ -1,7 +1,5 @@
 package dev.countersign.decision;
 
-import dev.countersign.decision.internal.route.ReportOnly;
-
 import dev.countersign.decision.Decision.Admitted;
 import dev.countersign.decision.Decision.Authorized;
 import dev.countersign.decision.Decision.Preflight;
@@ -16,6 +14,7 @@ import dev.countersign.decision.internal.pipeline.Authenticator;
 import dev.countersign.decision.internal.pipeline.Authorizer;
 import dev.countersign.decision.internal.request.Request;
 import dev.countersign.decision.internal.route.Preflights;
+import dev.countersign.decision.internal.route.ReportOnly;
 import dev.countersign.decision.internal.route.Routable;
 import dev.countersign.decision.internal.route.RouteMatch;
 import dev.countersign.tokens.problem.Challenge;
@@ -166,7 +165,9 @@ public final class Decider {
                 route,
                 authentication,
                 token,
-                route.pipeline().handover().identityHeaders(caller, token::claims), ofLimit, unenforced);
+                route.pipeline().handover().identityHeaders(caller, token::claims),
+                ofLimit,
+                unenforced);
     }
 
     private Unenforced unenforced(RouteMatch route, @Nullable Refusal waived) {
@@ -203,7 +204,8 @@ public final class Decider {
                 .map(route -> waive(route, noRoute))
                 .onErrorResume(
                         Refusal.class,
-                        refusal -> Mono.just(ReportOnly.mayWaive(refusal.code()) ? waive(any, noRoute) : refuse(refusal)));
+                        refusal ->
+                                Mono.just(ReportOnly.mayWaive(refusal.code()) ? waive(any, noRoute) : refuse(refusal)));
     }
 
     private Preflight preflight() {

@@ -68,7 +68,9 @@ public sealed interface Decision {
             RouteMatch match,
             @Nullable Authentication authentication,
             @Nullable InternalToken token,
-            Map<String, String> identityHeaders, Map<String, String> limitHeaders, @Nullable Unenforced unenforced)
+            Map<String, String> identityHeaders,
+            Map<String, String> limitHeaders,
+            @Nullable Unenforced unenforced)
             implements Decision {
         @Override
         public RouteSettings route() {

@@ -132,7 +132,10 @@ public final class OpenStreams implements AutoCloseable {
     }
 
     private static boolean isBlocked(Authentication authentication, Policy policy) {
-        return policy.components().get(BlockedCallers.class).subjects().contains(authentication.caller().subject());
+        return policy.components()
+                .get(BlockedCallers.class)
+                .subjects()
+                .contains(authentication.caller().subject());
     }
 
     public int count() {
@@ -156,7 +159,7 @@ public final class OpenStreams implements AutoCloseable {
         Policy policy = current.get();
         for (Open stream : open) {
             Authentication latest = stream.latest;
- Decision.Refused waived = stream.admitted.wouldBeRefused();
+            Decision.Refused waived = stream.admitted.wouldBeRefused();
             if (shuttingDown) {
                 stream.end.tryEmitValue(Code.SERVICE_UNAVAILABLE);
             } else if (isStillUnenforced(stream.admitted, policy)) {

@@ -1,8 +1,5 @@
 package dev.countersign.decision;
 
-import dev.countersign.decision.internal.route.ReportOnly;
-import dev.countersign.testing.Response;
-
 import static java.util.Objects.requireNonNullElseGet;
 
 import dev.countersign.decision.internal.issuer.Issuers;
@@ -13,6 +10,7 @@ import dev.countersign.decision.internal.pipeline.OwnEndpoint;
 import dev.countersign.decision.internal.pipeline.Pipeline;
 import dev.countersign.decision.internal.request.Client;
 import dev.countersign.decision.internal.revoke.Revocations;
+import dev.countersign.decision.internal.route.ReportOnly;
 import dev.countersign.decision.internal.route.RouteBuilder;
 import dev.countersign.decision.internal.route.RouteMatch;
 import dev.countersign.decision.internal.route.RouteSettings;
@@ -33,7 +31,8 @@ import org.springframework.http.HttpMethod;
 import reactor.netty.http.client.HttpClient;
 
 /** Who may go where. It is the part of a {@link Snapshot} that needs no signing key, so that {@code explain} can have it. */
-public record Policy(Settings settings, RouteTable routes, ReportOnly reportOnly, Components components, Registry registry) {
+public record Policy(
+        Settings settings, RouteTable routes, ReportOnly reportOnly, Components components, Registry registry) {
     /** For the {@code explain} command. It follows no feed and connects to no Redis. */
     public static Policy offline(Configuration read, Resources resources, Clock clock) {
         return open(read, resources, SharedState.in(null, clock), UnaryOperator.identity(), clock, null);
@@ -66,7 +65,12 @@ public record Policy(Settings settings, RouteTable routes, ReportOnly reportOnly
                         route,
                         requireNonNullElseGet(read.routes().get(route.name()), () -> Section.empty(route.key()))))
                 .toList();
-        return new Policy(settings, new RouteTable(routes, registry.removals.build()), read.reportOnly(), read.components(), registry);
+        return new Policy(
+                settings,
+                new RouteTable(routes, registry.removals.build()),
+                read.reportOnly(),
+                read.components(),
+                registry);
     }
 
     /** For a route that is not in the table, because something else matches it. */

@@ -1,13 +1,11 @@
 package dev.countersign.gateway;
 
-import dev.countersign.gateway.cases.TestCommand;
-
-import dev.countersign.gateway.report.Enforcement;
-
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
 import dev.countersign.gateway.apikeys.KeysCommand;
+import dev.countersign.gateway.cases.TestCommand;
 import dev.countersign.gateway.explain.ExplainCommand;
+import dev.countersign.gateway.report.Enforcement;
 import dev.countersign.gateway.startup.Footprint;
 import dev.countersign.gateway.startup.Preloading;
 import dev.countersign.gateway.startup.TrainingRun;
@@ -52,8 +50,8 @@ public final class GatewayApplication {
         } else if (first.equals("validate")) {
             log(Logger.ROOT_LOGGER_NAME, Level.OFF);
             log("dev.countersign", Level.WARN);
-// The command prints that warning itself.
-log(Enforcement.class.getName(), Level.OFF);
+            // The command prints that warning itself.
+            log(Enforcement.class.getName(), Level.OFF);
             System.exit(new CommandLine(new ValidateCommand()).execute(rest));
         } else if (first.equals("test")) {
             log(Logger.ROOT_LOGGER_NAME, Level.OFF);

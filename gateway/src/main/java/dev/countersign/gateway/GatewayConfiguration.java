@@ -1,8 +1,5 @@
 package dev.countersign.gateway;
 
-import dev.countersign.gateway.report.Enforcement;
-import dev.countersign.gateway.report.Report;
-
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.observe.DecisionMeters;
 import dev.countersign.decision.internal.observe.RefusalLog;
@@ -18,6 +15,8 @@ import dev.countersign.gateway.http.RequestMeters;
 import dev.countersign.gateway.http.ResponseHeaders;
 import dev.countersign.gateway.observe.ManagementConfiguration;
 import dev.countersign.gateway.proxy.ProxyHandler;
+import dev.countersign.gateway.report.Enforcement;
+import dev.countersign.gateway.report.Report;
 import dev.countersign.gateway.settings.GatewaySettings;
 import dev.countersign.gateway.startup.SpringParts;
 import dev.countersign.gateway.telemetry.Tracing;
@@ -109,14 +108,18 @@ public class GatewayConfiguration {
 
     @Bean
     Reloader reloader(
-            ConfigurableEnvironment environment, Snapshots snapshots, ProxyHandler proxy, DecisionMeters meters, Enforcement enforcement) {
-enforcement.announce();
+            ConfigurableEnvironment environment,
+            Snapshots snapshots,
+            ProxyHandler proxy,
+            DecisionMeters meters,
+            Enforcement enforcement) {
+        enforcement.announce();
 
         return new Reloader(
                 environment, GatewaySettings.of(snapshots.current().policy()).reload(), changed -> {
                     proxy.reconfigure(changed);
                     meters.refresh();
-enforcement.announce();
+                    enforcement.announce();
                 });
     }
 

@@ -1,7 +1,6 @@
 package dev.countersign.gateway;
 
 import dev.countersign.decision.Policy;
-
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.setup.Settings;
 import dev.countersign.gateway.config.ConfigFailures;
@@ -47,12 +46,18 @@ final class ValidateCommand implements Callable<Integer> {
                 .registerSingleton(AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME, new NothingStarts()));
         application.setRegisterShutdownHook(false);
         try {
-            Policy policy = application.run(config.asArguments()).getBean(Snapshots.class).current().policy();
- Settings settings = policy.settings();
+            Policy policy = application
+                    .run(config.asArguments())
+                    .getBean(Snapshots.class)
+                    .current()
+                    .policy();
+            Settings settings = policy.settings();
             System.out.println("Valid: " + settings.issuers().size() + " issuer(s), "
                     + settings.routes().size() + " route(s).");
-            if (policy.reportOnly().isOn()) { System.out.println(policy.reportOnly().warning()); }
-return 0;
+            if (policy.reportOnly().isOn()) {
+                System.out.println(policy.reportOnly().warning());
+            }
+            return 0;
         } catch (RuntimeException wrong) {
             System.err.println(ConfigFailures.describe(wrong));
             return 1;

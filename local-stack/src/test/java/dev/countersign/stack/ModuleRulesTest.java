@@ -162,6 +162,32 @@ class ModuleRulesTest {
         forbid(module, "com.nimbusds.jose..", "org.springframework.security.oauth2.jwt..");
     }
 
+    /** The command trusts tokens that it signs itself, and sessions that a file states. */
+    @Test
+    void noRunningGatewayCanReachWhatTheTestCommandStandsIn() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..gateway.cases")
+                .and()
+                .doNotHaveSimpleName("GatewayApplication")
+                .should()
+                .dependOnClassesThat(resideInAPackage("..gateway.cases"))
+                .check(CLASSES.get("gateway"));
+        noClasses()
+                .that()
+                .resideInAPackage("..gateway.cases")
+                .should()
+                .dependOnClassesThat()
+                .haveNameMatching(".*\\.(Snapshots?|Countersigner|SpringApplication|GatewayConfiguration)")
+                .check(CLASSES.get("gateway"));
+        assertThat(CLASSES.values().stream()
+                        .flatMap(JavaClasses::stream)
+                        .flatMap(type -> type.getCodeUnitAccessesFromSelf().stream())
+                        .filter(access -> access.getTarget().getFullName().contains(".Section.rewritten("))
+                        .map(access -> access.getOriginOwner().getPackageName()))
+                .containsOnly("dev.countersign.gateway.cases");
+    }
+
     @Test
     void onlyTheVerifierMakesAVerifiedIdentity() {
         JavaClass identity = CLASSES.get("tokens").get("dev.countersign.tokens.verify.VerifiedIdentity");

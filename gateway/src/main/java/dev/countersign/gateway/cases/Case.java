@@ -1,19 +1,20 @@
 package dev.countersign.gateway.cases;
+
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.countersign.decision.internal.settings.SettingsException;
+import dev.countersign.decision.internal.settings.YamlNode;
+import dev.countersign.tokens.keys.SmallFiles;
 import dev.countersign.tokens.problem.Code;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import java.nio.file.Path;
-import dev.countersign.decision.internal.settings.SettingsException;
-import dev.countersign.tokens.keys.SmallFiles;
-import java.util.stream.Stream;
 import java.util.function.Supplier;
-import dev.countersign.decision.internal.settings.YamlNode;
-import static java.util.Objects.requireNonNull;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One entry of a file of cases.
@@ -59,7 +60,8 @@ record Case(
             YamlNode root = YamlNode.parseFile(SmallFiles.text(file, MAX_MEGABYTES));
             List<YamlNode> entries = root == null
                     ? List.of()
-                    : requireNonNull(root.fields(List.of("cases"), List.of()).get("cases")).items("this case");
+                    : requireNonNull(root.fields(List.of("cases"), List.of()).get("cases"))
+                            .items("this case");
             if (entries.isEmpty()) {
                 throw new IllegalArgumentException("it has no case; write a list of them under cases:");
             }
@@ -75,7 +77,8 @@ record Case(
         YamlNode claims = fields.get("claims");
         for (String field : List.of("claims", "via")) {
             if (fields.containsKey(field) && !fields.containsKey("issuer")) {
-                throw entry.wrong("has " + field + " but no issuer, so its caller would be anonymous; add the issuer's name");
+                throw entry.wrong(
+                        "has " + field + " but no issuer, so its caller would be anonymous; add the issuer's name");
             }
         }
         return new Case(
@@ -102,7 +105,9 @@ record Case(
             return List.of();
         }
         return field.hasFields()
-                ? field.fields().values().stream().map(value -> value.name() + ": " + value.text()).toList()
+                ? field.fields().values().stream()
+                        .map(value -> value.name() + ": " + value.text())
+                        .toList()
                 : field.items("a header").stream()
                         .flatMap(line -> line.hasFields() ? headers(line).stream() : Stream.of(line.text()))
                         .toList();
@@ -113,18 +118,22 @@ record Case(
             return null;
         }
         return named(field, Code.values())
-                .orElseThrow(() -> field.wrong("must be admitted, or an error code such as token_missing or role_missing"));
+                .orElseThrow(
+                        () -> field.wrong("must be admitted, or an error code such as token_missing or role_missing"));
     }
 
     private static <T extends Enum<T>> @Nullable T choice(@Nullable YamlNode field, T[] choices) {
         return field == null
                 ? null
                 : named(field, choices)
-                        .orElseThrow(() -> field.wrong("must be one of " + List.of(choices).toString().toLowerCase(Locale.ROOT)));
+                        .orElseThrow(() -> field.wrong(
+                                "must be one of " + List.of(choices).toString().toLowerCase(Locale.ROOT)));
     }
 
     private static <T extends Enum<T>> Optional<T> named(YamlNode field, T[] choices) {
-        return Stream.of(choices).filter(choice -> choice.name().equalsIgnoreCase(field.text())).findFirst();
+        return Stream.of(choices)
+                .filter(choice -> choice.name().equalsIgnoreCase(field.text()))
+                .findFirst();
     }
 
     /** Runs a step that may find a fault in this case, and names the file if it does. */

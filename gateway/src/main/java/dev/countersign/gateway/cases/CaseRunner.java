@@ -1,32 +1,33 @@
 package dev.countersign.gateway.cases;
+
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import java.util.ArrayList;
+import dev.countersign.decision.Policy;
+import dev.countersign.decision.internal.engine.EngineRule;
+import dev.countersign.decision.internal.issuer.IssuerSettings;
 import dev.countersign.decision.internal.pipeline.Authenticator;
 import dev.countersign.decision.internal.pipeline.Authorizer;
-import dev.countersign.tokens.verify.Checklist;
-import java.time.Clock;
-import dev.countersign.decision.internal.engine.EngineRule;
-import dev.countersign.gateway.explain.Explainer;
-import dev.countersign.gateway.explain.Explanation;
-import dev.countersign.tokens.verify.IdTokens;
-import dev.countersign.decision.internal.issuer.IssuerSettings;
-import dev.countersign.tokens.Json;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import dev.countersign.decision.internal.pipeline.OwnAuthorization;
 import dev.countersign.decision.internal.pipeline.Pipeline;
-import dev.countersign.decision.Policy;
-import dev.countersign.gateway.explain.Question;
-import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.decision.internal.request.Request;
 import dev.countersign.decision.internal.route.Resource;
 import dev.countersign.decision.internal.route.RouteMatch;
 import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.Section;
+import dev.countersign.gateway.explain.Explainer;
+import dev.countersign.gateway.explain.Explanation;
+import dev.countersign.gateway.explain.Question;
+import dev.countersign.tokens.Json;
+import dev.countersign.tokens.problem.Refusal;
+import dev.countersign.tokens.verify.Checklist;
+import dev.countersign.tokens.verify.IdTokens;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes a case through the checks of the decision, as {@code explain} does with a real token.
@@ -36,9 +37,11 @@ import static java.util.Objects.requireNonNull;
 record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
     /** Throws an {@link IllegalArgumentException} that names the line, if the case itself is wrong. */
     Explanation run(Case given) {
-        List<String> routes = policy.settings().routes().stream().map(RouteSettings::name).toList();
+        List<String> routes =
+                policy.settings().routes().stream().map(RouteSettings::name).toList();
         if (given.route() != null && !routes.contains(given.route())) {
-            throw given.entry().wrong("expects the route " + Json.quote(given.route()) + ", which the configuration lacks");
+            throw given.entry()
+                    .wrong("expects the route " + Json.quote(given.route()) + ", which the configuration lacks");
         }
         IssuerSettings issuer = issuerOf(given);
         // A route's predicates may look for a token, but which token to make depends on the route.
@@ -47,12 +50,15 @@ record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
         if (match != null) {
             boolean bySession = issuer != null && isBySession(given, issuer, match);
             if (issuer != null) {
-                request = bySession ? requestOf(given, "", null) : requestOf(given, credential(given, issuer, match), match);
+                request = bySession
+                        ? requestOf(given, "", null)
+                        : requestOf(given, credential(given, issuer, match), match);
             }
             boolean takesSession = bySession && match.pipeline().logins().contains(given.issuer());
             match = withStandIns(match, given, takesSession ? sessionOf(given, requireNonNull(issuer)) : null);
         }
-        return requireNonNull(new Explainer(policy, clock).explain(request, match).block());
+        return requireNonNull(
+                new Explainer(policy, clock).explain(request, match).block());
     }
 
     private @Nullable IssuerSettings issuerOf(Case given) {
@@ -64,7 +70,8 @@ record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
                 .filter(candidate -> candidate.name().equals(given.issuer()))
                 .findFirst()
                 .orElseThrow(() -> given.entry()
-                        .wrong("has the issuer " + Json.quote(given.issuer()) + ", which the configuration lacks; choose from "
+                        .wrong("has the issuer " + Json.quote(given.issuer())
+                                + ", which the configuration lacks; choose from "
                                 + all.stream().map(IssuerSettings::name).toList()));
         if (given.via() == Case.Via.SESSION && !issuer.hasLogin()) {
             throw given.entry().wrong("has via: session, but its issuer has no login");
@@ -99,23 +106,35 @@ record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
         Resource resource = match.route().rule().resource();
         return key != null
                 ? key
-                : tokenOf(given, issuer, resource != null ? resource.audiences() : sectionOf(issuer).at("audiences").list());
+                : tokenOf(
+                        given,
+                        issuer,
+                        resource != null
+                                ? resource.audiences()
+                                : sectionOf(issuer).at("audiences").list());
     }
 
     private String tokenOf(Case given, IssuerSettings issuer, List<String> audiences) {
-        String subjectClaim = requireNonNullElse(sectionOf(issuer).at("subject-claim").text(), "sub");
-        return standIns.tokenWith(Claims.ofToken(given, issuer.identifiers(), subjectClaim, audiences, clock.instant()));
+        String subjectClaim =
+                requireNonNullElse(sectionOf(issuer).at("subject-claim").text(), "sub");
+        return standIns.tokenWith(
+                Claims.ofToken(given, issuer.identifiers(), subjectClaim, audiences, clock.instant()));
     }
 
     private Authenticator sessionOf(Case given, IssuerSettings issuer) {
         Section login = sectionOf(issuer).at("login");
         if (String.valueOf(login.at("identity-from").text()).matches("(?i)access.?token")) {
-            String token = tokenOf(given, issuer, sectionOf(issuer).at("audiences").list());
+            String token =
+                    tokenOf(given, issuer, sectionOf(issuer).at("audiences").list());
             return new StatedSession(checks -> policy.issuers().verifier().verify(token, checks));
         }
         String client = login.at("client-id").required();
         String token = tokenOf(given, issuer, List.of(client));
-        IdTokens idTokens = new IdTokens(policy.issuers().termsOf(issuer), client, policy.settings().limits().tokenSize(), clock);
+        IdTokens idTokens = new IdTokens(
+                policy.issuers().termsOf(issuer),
+                client,
+                policy.settings().limits().tokenSize(),
+                clock);
         return new StatedSession(checks -> idTokens.identify(token, null, Map.of()));
     }
 
@@ -135,9 +154,11 @@ record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
             } else if (carriers.at("cookie").isSet()) {
                 headers.add("Cookie: " + carriers.at("cookie").required() + "=" + credential);
             } else if (carriers.at("query").isSet()) {
-                target += (target.contains("?") ? "&" : "?") + carriers.at("query").required() + "=" + credential;
+                target += (target.contains("?") ? "&" : "?")
+                        + carriers.at("query").required() + "=" + credential;
             } else if (carriers.at("subprotocol").isSet()) {
-                headers.add(Request.SUBPROTOCOLS + ": " + carriers.at("subprotocol").required() + ", " + credential);
+                headers.add(
+                        Request.SUBPROTOCOLS + ": " + carriers.at("subprotocol").required() + ", " + credential);
             }
             question = new Question("", target, headers);
         }
@@ -151,10 +172,12 @@ record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
     private static RouteMatch withStandIns(RouteMatch match, Case given, @Nullable Authenticator session) {
         Pipeline real = match.pipeline();
         List<Authorizer> authorizers = real.authorizers().stream()
-                .map(authorizer -> authorizer instanceof EngineRule engine ? new StatedEngine(engine.name(), given) : authorizer)
+                .map(authorizer ->
+                        authorizer instanceof EngineRule engine ? new StatedEngine(engine.name(), given) : authorizer)
                 .toList();
         Pipeline pipeline = new Pipeline(
-                Stream.concat(Stream.ofNullable(session), real.authenticators().stream()).toList(),
+                Stream.concat(Stream.ofNullable(session), real.authenticators().stream())
+                        .toList(),
                 authorizers,
                 real.limiter(),
                 real.removals(),

@@ -1,17 +1,17 @@
 package dev.countersign.gateway.cases;
 
 import dev.countersign.decision.internal.apikey.ApiKey;
-import java.time.Duration;
-import org.springframework.boot.convert.DurationStyle;
+import dev.countersign.decision.internal.settings.YamlNode;
 import dev.countersign.tokens.verify.Identifiers;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
 import java.util.Set;
+import java.util.regex.Pattern;
+import org.springframework.boot.convert.DurationStyle;
 import org.springframework.util.StringUtils;
-import dev.countersign.decision.internal.settings.YamlNode;
 
 /** Turns what a case says about its caller into claims. */
 final class Claims {
@@ -22,7 +22,8 @@ final class Claims {
     private Claims() {}
 
     /** Those of a token, with all that the case leaves out filled in. */
-    static Map<String, Object> ofToken(Case given, Identifiers identifiers, String subjectClaim, List<String> audiences, Instant now) {
+    static Map<String, Object> ofToken(
+            Case given, Identifiers identifiers, String subjectClaim, List<String> audiences, Instant now) {
         Map<String, Object> claims = new LinkedHashMap<>();
         YamlNode tid = given.claims().get("tid");
         String tenant = tid != null && tid.asJson() != null
@@ -53,12 +54,19 @@ final class Claims {
         Map<String, Object> entry = new LinkedHashMap<>(Map.of("subject", ANYONE));
         given.claims().forEach((name, written) -> {
             switch (name) {
-                case "sub" -> entry.put("subject", names(written, List.of(written.text())).get(0));
+                case "sub" ->
+                    entry.put("subject", names(written, List.of(written.text())).get(0));
                 case "roles" -> entry.put("roles", names(written, written.texts()));
                 case "scope", "scopes" ->
-                    entry.put("scopes", names(written, List.of(StringUtils.tokenizeToStringArray(String.join(" ", written.texts()), " "))));
+                    entry.put(
+                            "scopes",
+                            names(
+                                    written,
+                                    List.of(StringUtils.tokenizeToStringArray(
+                                            String.join(" ", written.texts()), " "))));
                 case "exp" -> entry.put("expires", time(written, now).toString());
-                default -> throw written.wrong("is nothing that an API key has; its claims are sub, roles, scope and exp");
+                default ->
+                    throw written.wrong("is nothing that an API key has; its claims are sub, roles, scope and exp");
             }
         });
         return entry;

@@ -1,25 +1,26 @@
 package dev.countersign.gateway.cases;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.countersign.decision.internal.settings.Section;
+import dev.countersign.tokens.Digest;
+import dev.countersign.tokens.Json;
+import dev.countersign.tokens.problem.RequestIds;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
-import dev.countersign.tokens.Digest;
-import java.nio.file.Files;
-import java.security.GeneralSecurityException;
-import java.io.IOException;
 import java.util.IdentityHashMap;
-import java.time.Instant;
-import dev.countersign.tokens.Json;
 import java.util.LinkedHashMap;
 import java.util.List;
-import javax.crypto.Mac;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import dev.countersign.tokens.problem.RequestIds;
+import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
-import dev.countersign.decision.internal.settings.Section;
+import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /**
  * Stands in for all that a gateway gets from outside. Each issuer gets a secret that exists only in this process, and
@@ -52,7 +53,9 @@ final class StandIns implements AutoCloseable {
         for (Map.Entry<String, Section> issuer : root.at("issuers").named().entrySet()) {
             String prefix = "issuers." + issuer.getKey() + ".";
             if (issuer.getValue().at("api-keys-file").isSet()) {
-                added.put(prefix + "api-keys-file", keyFileOf(issuer.getKey(), cases, now).toString());
+                added.put(
+                        prefix + "api-keys-file",
+                        keyFileOf(issuer.getKey(), cases, now).toString());
                 continue;
             }
             added.put(prefix + "secret", secret);
@@ -62,7 +65,10 @@ final class StandIns implements AutoCloseable {
             }
         }
         root.at("services").named().keySet().forEach(name -> added.put("services." + name + ".secret", secret + name));
-        root.at("authorizers").named().keySet().forEach(name -> added.put("authorizers." + name + ".uri", NEVER_CALLED));
+        root.at("authorizers")
+                .named()
+                .keySet()
+                .forEach(name -> added.put("authorizers." + name + ".uri", NEVER_CALLED));
         return root.rewritten(REMOVED, added);
     }
 
@@ -85,7 +91,8 @@ final class StandIns implements AutoCloseable {
     }
 
     /** Null unless the case's issuer is a file of keys. */
-    @Nullable String apiKeyOf(Case given) {
+    @Nullable
+    String apiKeyOf(Case given) {
         return apiKeys.get(given);
     }
 

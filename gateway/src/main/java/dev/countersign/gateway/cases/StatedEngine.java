@@ -2,12 +2,12 @@ package dev.countersign.gateway.cases;
 
 import dev.countersign.decision.internal.pipeline.AccessRequest;
 import dev.countersign.decision.internal.pipeline.Authorizer;
-import dev.countersign.tokens.verify.Checklist;
-import dev.countersign.tokens.problem.Code;
 import dev.countersign.decision.internal.rule.Facts;
+import dev.countersign.tokens.problem.Code;
+import dev.countersign.tokens.problem.Refusal;
+import dev.countersign.tokens.verify.Checklist;
 import java.util.Locale;
 import reactor.core.publisher.Mono;
-import dev.countersign.tokens.problem.Refusal;
 
 /** Takes the place of a route's policy engine, and responds as the case says. */
 record StatedEngine(String name, Case given) implements Authorizer {
@@ -15,14 +15,20 @@ record StatedEngine(String name, Case given) implements Authorizer {
     public Mono<Void> authorize(AccessRequest access, Checklist checks) {
         Case.EngineResponse response = given.authorizer();
         if (response == null) {
-            throw given.entry().wrong("reaches the authorizer " + name + "; add authorizer: allow, deny or unavailable");
+            throw given.entry()
+                    .wrong("reaches the authorizer " + name + "; add authorizer: allow, deny or unavailable");
         }
         String found = "the case says " + response.name().toLowerCase(Locale.ROOT);
-        checks.note("authorizer " + name, response == Case.EngineResponse.ALLOW, () -> "that the engine allows it", () -> found);
+        checks.note(
+                "authorizer " + name,
+                response == Case.EngineResponse.ALLOW,
+                () -> "that the engine allows it",
+                () -> found);
         return switch (response) {
             case ALLOW -> ADMITTED;
             case DENY -> Mono.error(Facts.refusal(access, found));
-            case UNAVAILABLE -> Mono.error(new Refusal(Code.AUTHORIZER_UNAVAILABLE, "The policy engine gave no decision."));
+            case UNAVAILABLE ->
+                Mono.error(new Refusal(Code.AUTHORIZER_UNAVAILABLE, "The policy engine gave no decision."));
         };
     }
 }

@@ -1,29 +1,30 @@
 package dev.countersign.gateway.cases;
 
-import java.util.ArrayList;
-import java.util.concurrent.Callable;
-import java.time.temporal.ChronoUnit;
-import java.time.Clock;
-import picocli.CommandLine.Command;
-import picocli.CommandLine;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.countersign.decision.Policy;
+import dev.countersign.decision.internal.settings.Section;
+import dev.countersign.decision.internal.state.Resources;
 import dev.countersign.gateway.config.ConfigFailures;
 import dev.countersign.gateway.config.ConfigOption;
-import org.springframework.core.env.ConfigurableEnvironment;
 import dev.countersign.gateway.settings.GatewaySettings;
 import java.io.IOException;
-import java.time.Instant;
-import java.util.LinkedHashSet;
-import java.util.List;
-import picocli.CommandLine.Option;
-import java.nio.file.Path;
-import dev.countersign.decision.Policy;
 import java.io.PrintStream;
 import java.io.PrintWriter;
-import dev.countersign.decision.internal.state.Resources;
-import dev.countersign.decision.internal.settings.Section;
-import java.util.Set;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Instant;
 import java.time.ZoneOffset;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import org.springframework.core.env.ConfigurableEnvironment;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 /** {@code test} on the command line. */
 @Command(
@@ -36,7 +37,10 @@ public final class TestCommand implements Callable<Integer> {
     @CommandLine.Mixin
     private ConfigOption config = new ConfigOption();
 
-    @CommandLine.Parameters(arity = "1..*", paramLabel = "CASES", description = "A file of cases; see docs/guides/roll-it-out.md.")
+    @CommandLine.Parameters(
+            arity = "1..*",
+            paramLabel = "CASES",
+            description = "A file of cases; see docs/guides/roll-it-out.md.")
     private List<Path> files = new ArrayList<>();
 
     @Option(
@@ -65,7 +69,8 @@ public final class TestCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        List<Case> cases = files.stream().flatMap(file -> Case.readAll(file).stream()).toList();
+        List<Case> cases =
+                files.stream().flatMap(file -> Case.readAll(file).stream()).toList();
         // The time stands still, so that a case near a limit has the same result in every run.
         Clock clock = Clock.fixed(Instant.now().truncatedTo(ChronoUnit.SECONDS), ZoneOffset.UTC);
         ConfigurableEnvironment environment = config.load();
@@ -77,7 +82,8 @@ public final class TestCommand implements Callable<Integer> {
             List<Result> results = cases.stream()
                     .map(given -> new Result(given, given.blaming(() -> runner.run(given))))
                     .toList();
-            List<Result> failures = results.stream().filter(result -> !result.holds()).toList();
+            List<Result> failures =
+                    results.stream().filter(result -> !result.holds()).toList();
             failures.forEach(failure -> out.println(failure.asFailure()));
             out.println((cases.size() - failures.size()) + " of " + cases.size() + " case(s) hold.");
             summarize(policy, results);
@@ -89,7 +95,10 @@ public final class TestCommand implements Callable<Integer> {
         Set<String> unreached = new LinkedHashSet<>();
         policy.settings().routes().forEach(route -> unreached.add(route.name()));
         results.forEach(result -> unreached.remove(result.route()));
-        out.println(unreached.isEmpty() ? "Every route was reached." : "No case reached these routes: " + String.join(", ", unreached));
+        out.println(
+                unreached.isEmpty()
+                        ? "Every route was reached."
+                        : "No case reached these routes: " + String.join(", ", unreached));
         if (policy.reportOnly().isOn()) {
             out.println(policy.reportOnly().warning() + " The cases were run as if every route were enforced.");
         }

@@ -107,8 +107,10 @@ public final class ExplainCommand implements Callable<Integer> {
             if (explanation.accepted() && policy.revocations().isConfigured()) {
                 err.println("Revocation was not checked; /explain on a running gateway's management port does that.");
             }
-            if (policy.reportOnly().isOn()) { err.println(policy.reportOnly().warning()); }
-return explanation.accepted() ? 0 : 1;
+            if (policy.reportOnly().isOn()) {
+                err.println(policy.reportOnly().warning());
+            }
+            return explanation.accepted() ? 0 : 1;
         }
     }
 

@@ -1,7 +1,5 @@
 package dev.countersign.gateway.explain;
 
-import java.lang.annotation.Target;
-
 import dev.countersign.decision.Decider;
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.Policy;
@@ -45,7 +43,8 @@ public record Explainer(Policy policy, Clock clock) {
     Mono<Explanation> explain(Question question) {
         Request request = question.asRequest(policy.settings().trustedProxies());
         boolean hasToken = request.headers().containsHeader(HttpHeaders.AUTHORIZATION);
-        return explain(request, question.hasRequest() ? null : policy.anyRoute()).map(explanation -> hasToken ? explanation.ofAToken() : explanation);
+        return explain(request, question.hasRequest() ? null : policy.anyRoute())
+                .map(explanation -> hasToken ? explanation.ofAToken() : explanation);
     }
 
     /** @param matched null to have the request's route found */
@@ -75,12 +74,15 @@ public record Explainer(Policy policy, Clock clock) {
     }
 
     private Explanation.@Nullable Target target(@Nullable RouteSettings route) {
-        return route == null || route.isAny() ? null
+        return route == null || route.isAny()
+                ? null
                 : new Explanation.Target(
                         route.name(),
                         route.audience(),
                         GatewaySettings.of(policy).upstreamOf(route).urls().stream()
-                                .map(URI::toString).toList(), policy.reportOnly().covers(route));
+                                .map(URI::toString)
+                                .toList(),
+                        policy.reportOnly().covers(route));
     }
 
     private @Nullable Map<String, Object> internalClaims(Decision.Authorized authorized, Checklist checks) {

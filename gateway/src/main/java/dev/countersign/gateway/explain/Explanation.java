@@ -1,13 +1,12 @@
 package dev.countersign.gateway.explain;
 
-import dev.countersign.tokens.problem.Code;
-import java.util.Locale;
 import dev.countersign.decision.internal.route.ReportOnly;
-
 import dev.countersign.tokens.Json;
+import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Checklist;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;

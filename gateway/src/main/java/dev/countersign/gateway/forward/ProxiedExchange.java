@@ -117,9 +117,7 @@ final class ProxiedExchange {
 
     /** Logs a refusal that no HTTP response can carry, such as that of an oversized WebSocket frame. */
     void log(Refusal refusal) {
-        runtime.refusals.write(
-                new Decision.Refused(refusal, admitted),
-                client.requestId(), client.request(), null);
+        runtime.refusals.write(new Decision.Refused(refusal, admitted), client.requestId(), client.request(), null);
     }
 
     /** Adds all of the gateway's headers to a response that does not pass through the filters. */

@@ -1,7 +1,6 @@
 package dev.countersign.gateway.forward;
 
 import dev.countersign.decision.Decision;
-
 import dev.countersign.decision.internal.pipeline.Removals;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
@@ -27,8 +26,8 @@ final class ResponseHead {
 
     /** Leaves out hop-by-hop headers, cookies with the gateway's own names and, unless under report-only, CORS headers. */
     static void copyHeaders(HttpHeaders from, HttpHeaders to, Decision.Admitted admitted) {
-Removals removals = admitted.removals();
-boolean keepsCors = admitted.unenforced() != null;
+        Removals removals = admitted.removals();
+        boolean keepsCors = admitted.unenforced() != null;
         HopByHop.removeNamedInConnection(from);
         if (!removals.ownCookies().isEmpty() && from.contains(HttpHeaderNames.SET_COOKIE)) {
             List<String> cookies = new ArrayList<>(from.getAll(HttpHeaderNames.SET_COOKIE));
@@ -37,7 +36,8 @@ boolean keepsCors = admitted.unenforced() != null;
         }
         for (Iterator<Map.Entry<CharSequence, CharSequence>> all = from.iteratorCharSequence(); all.hasNext(); ) {
             Map.Entry<CharSequence, CharSequence> header = all.next();
-            if (!HopByHop.is(header.getKey()) && (keepsCors || !CORS.regionMatches(true, 0, header.getKey(), 0, CORS.length()))) {
+            if (!HopByHop.is(header.getKey())
+                    && (keepsCors || !CORS.regionMatches(true, 0, header.getKey(), 0, CORS.length()))) {
                 to.add(header.getKey(), header.getValue());
             }
         }

@@ -86,9 +86,7 @@ final class WebSocketRelay {
                     if (subprotocol != null) {
                         spec.protocols(subprotocol);
                     }
-                    ResponseHead.copyHeaders(
-                            fromService,
-                            response.responseHeaders(), proxied.admitted());
+                    ResponseHead.copyHeaders(fromService, response.responseHeaders(), proxied.admitted());
                     response.status(HttpResponseStatus.SWITCHING_PROTOCOLS)
                             .responseHeaders()
                             .remove(HttpHeaderNames.SEC_WEBSOCKET_ACCEPT)

@@ -1,12 +1,11 @@
 package dev.countersign.gateway.http;
 
-import dev.countersign.gateway.report.Report;
-
 import dev.countersign.decision.Decision;
 import dev.countersign.decision.internal.observe.RefusalLog;
 import dev.countersign.decision.internal.pipeline.Redirect;
 import dev.countersign.decision.internal.route.RouteMatch;
 import dev.countersign.gateway.capacity.Capacity;
+import dev.countersign.gateway.report.Report;
 import dev.countersign.gateway.visitor.Notice;
 import dev.countersign.gateway.visitor.Notices;
 import dev.countersign.tokens.problem.Code;
@@ -34,8 +33,10 @@ public record Outcomes(ResponseHeaders headers, RefusalLog log, Report report, O
         Mono<Void> work = deciding.flatMap(decision -> {
             latest.set(decision);
             if (decision instanceof Decision.Admitted admitted) {
- Decision.Refused waived = admitted.wouldBeRefused();
- if (waived != null) { report.add(waived, exchange.requestId(), exchange.request()); }
+                Decision.Refused waived = admitted.wouldBeRefused();
+                if (waived != null) {
+                    report.add(waived, exchange.requestId(), exchange.request());
+                }
                 return exchange.state().unlessBodyBreaks(Mono.defer(() -> door.admit(exchange, admitted)));
             }
             return decision instanceof Decision.Refused refused

@@ -1,10 +1,5 @@
 package dev.countersign.gateway.observe;
 
-import dev.countersign.gateway.report.Enforcement;
-import io.micrometer.core.instrument.MeterRegistry;
-import dev.countersign.gateway.report.Report;
-import dev.countersign.gateway.report.ReportPage;
-
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.login.BrowserLogin;
 import dev.countersign.decision.internal.observe.DecisionMeters;
@@ -12,8 +7,12 @@ import dev.countersign.decision.internal.observe.RefusalLog;
 import dev.countersign.gateway.config.Reloader;
 import dev.countersign.gateway.explain.ExplainPage;
 import dev.countersign.gateway.http.Problems;
+import dev.countersign.gateway.report.Enforcement;
+import dev.countersign.gateway.report.Report;
+import dev.countersign.gateway.report.ReportPage;
 import dev.countersign.tokens.problem.Problem;
 import dev.countersign.tokens.problem.RequestIds;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Clock;
 import org.springframework.boot.ApplicationRunner;
 import org.springframework.boot.health.contributor.HealthIndicator;

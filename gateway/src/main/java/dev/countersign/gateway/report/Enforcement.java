@@ -1,17 +1,17 @@
 package dev.countersign.gateway.report;
 
+import dev.countersign.decision.Snapshots;
+import dev.countersign.decision.internal.route.ReportOnly;
+import dev.countersign.decision.internal.route.RouteSettings;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.MultiGauge;
+import io.micrometer.core.instrument.Tags;
 import java.util.ArrayList;
-import org.springframework.boot.health.contributor.Health;
-import org.springframework.boot.health.contributor.HealthIndicator;
 import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import io.micrometer.core.instrument.MeterRegistry;
-import io.micrometer.core.instrument.MultiGauge;
-import dev.countersign.decision.internal.route.ReportOnly;
-import dev.countersign.decision.internal.route.RouteSettings;
-import dev.countersign.decision.Snapshots;
-import io.micrometer.core.instrument.Tags;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
 
 /** Says which routes are not enforced, in the log, in health and as a metric, so that no one leaves them so by accident. */
 public final class Enforcement implements HealthIndicator {
@@ -45,7 +45,10 @@ public final class Enforcement implements HealthIndicator {
     /** It stays UP, because the gateway does what it was told to. */
     @Override
     public Health health() {
-        return Health.up().withDetail("notEnforced", notEnforced(snapshots.current().policy().reportOnly())).build();
+        return Health.up()
+                .withDetail(
+                        "notEnforced", notEnforced(snapshots.current().policy().reportOnly()))
+                .build();
     }
 
     private static List<String> notEnforced(ReportOnly reportOnly) {

@@ -1,23 +1,24 @@
 package dev.countersign.gateway.report;
 
+import static java.util.Objects.requireNonNull;
+
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import java.time.temporal.ChronoUnit;
-import java.time.Clock;
-import java.util.Comparator;
-import java.util.concurrent.ConcurrentHashMap;
 import dev.countersign.decision.Decision;
-import java.time.Instant;
-import java.util.List;
-import java.util.Map;
-import io.micrometer.core.instrument.MeterRegistry;
-import org.jspecify.annotations.Nullable;
 import dev.countersign.decision.internal.observe.RefusalLog;
 import dev.countersign.decision.internal.observe.RefusedRequest;
 import dev.countersign.decision.internal.request.Request;
 import dev.countersign.decision.internal.route.RouteSettings;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
 
 /** Collects the refusals that report-only has set aside, in a bounded number of rows. */
 public final class Report {
@@ -38,7 +39,11 @@ public final class Report {
     private final Instant since;
 
     private record Key(
-            @Nullable String route, String code, @Nullable String issuer, @Nullable String clientId, boolean verified) {}
+            @Nullable String route,
+            String code,
+            @Nullable String issuer,
+            @Nullable String clientId,
+            boolean verified) {}
 
     /**
      * One kind of request that would be refused.
@@ -90,10 +95,16 @@ public final class Report {
         log.write(waived, requestId, request, null);
         RouteSettings route = waived.route();
         String code = waived.refusal().code().text();
-        meters.counter("countersign.would.refuse", "route", (route == null ? RouteSettings.ANY : route).name(), "code", code)
+        meters.counter(
+                        "countersign.would.refuse",
+                        "route",
+                        (route == null ? RouteSettings.ANY : route).name(),
+                        "code",
+                        code)
                 .increment();
         RefusedRequest about = RefusedRequest.of(waived, request);
-        Key key = new Key(route == null ? null : route.name(), code, about.issuer(), about.clientId(), about.verified());
+        Key key =
+                new Key(route == null ? null : route.name(), code, about.issuer(), about.clientId(), about.verified());
         (about.verified() ? verified : unverified).asMap().merge(key, new Row(key, 1, now(), about.path()), Row::plus);
     }
 
@@ -103,7 +114,9 @@ public final class Report {
         unverified.cleanUp();
         return Stream.of(verified.asMap(), unverified.asMap(), others)
                 .flatMap(rows -> rows.values().stream())
-                .sorted(Comparator.comparingLong(Row::count).thenComparing(Row::lastSeen).reversed())
+                .sorted(Comparator.comparingLong(Row::count)
+                        .thenComparing(Row::lastSeen)
+                        .reversed())
                 .toList();
     }
 

@@ -1,33 +1,35 @@
 package dev.countersign.gateway.report;
 
-import java.nio.ByteBuffer;
-import org.springframework.web.util.HtmlUtils;
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
-import java.time.Instant;
-import dev.countersign.tokens.Json;
-import java.util.List;
-import java.util.Locale;
-import org.springframework.http.MediaType;
-import org.springframework.web.server.MethodNotAllowedException;
-import reactor.core.publisher.Mono;
-import org.jspecify.annotations.Nullable;
-import dev.countersign.gateway.pages.Page;
-import dev.countersign.decision.internal.route.ReportOnly;
-import org.springframework.http.server.reactive.ServerHttpRequest;
-import org.springframework.web.server.ServerWebExchange;
-import java.util.Set;
-import dev.countersign.decision.Snapshots;
-import org.springframework.web.server.WebFilter;
-import org.springframework.web.server.WebFilterChain;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
+
+import dev.countersign.decision.Snapshots;
+import dev.countersign.decision.internal.route.ReportOnly;
+import dev.countersign.gateway.pages.Page;
+import dev.countersign.tokens.Json;
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.MediaType;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.web.server.MethodNotAllowedException;
+import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.WebFilter;
+import org.springframework.web.server.WebFilterChain;
+import org.springframework.web.util.HtmlUtils;
+import reactor.core.publisher.Mono;
 
 /** {@code /report} on the management port: who would be refused, as a page or as JSON. */
 public final class ReportPage implements WebFilter {
     private static final String CONTENT = "{{content}}";
 
-    private final String frame = UTF_8.decode(Page.of("pages/report.html").content()).toString();
+    private final String frame =
+            UTF_8.decode(Page.of("pages/report.html").content()).toString();
     private final Report report;
     private final Snapshots snapshots;
 
@@ -54,7 +56,10 @@ public final class ReportPage implements WebFilter {
         exchange.getResponse().getHeaders().setVary(List.of(HttpHeaders.ACCEPT));
         Page page = request.getHeaders().getAccept().stream().anyMatch(MediaType.APPLICATION_JSON::equalsTypeAndSubtype)
                 ? Page.json(Json.write(body))
-                : new Page(new MediaType(MediaType.TEXT_HTML, UTF_8), ByteBuffer.wrap(frame.replace(CONTENT, html(body, reportOnly)).getBytes(UTF_8)));
+                : new Page(
+                        new MediaType(MediaType.TEXT_HTML, UTF_8),
+                        ByteBuffer.wrap(
+                                frame.replace(CONTENT, html(body, reportOnly)).getBytes(UTF_8)));
         return page.writeTo(exchange.getResponse());
     }
 

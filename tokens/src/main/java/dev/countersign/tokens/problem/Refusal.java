@@ -19,8 +19,8 @@ public final class Refusal extends RuntimeException {
     private final @Nullable Duration retryAfter;
     private @Nullable String issuer;
     private @Nullable String claimedIssuer;
- private @Nullable String claimedClient;
- private @Nullable String allow;
+    private @Nullable String claimedClient;
+    private @Nullable String allow;
     private @Nullable String reason;
     private transient @Nullable StepUp stepUp;
     private transient Challenge challenge = Challenge.PLAIN;
@@ -137,8 +137,8 @@ public final class Refusal extends RuntimeException {
     private Refusal copy(String newDetail) {
         Refusal copy = new Refusal(code, newDetail, errors, retryAfter);
         copy.issuer = issuer;
-copy.claimedIssuer = claimedIssuer;
-copy.claimedClient = claimedClient;
+        copy.claimedIssuer = claimedIssuer;
+        copy.claimedClient = claimedClient;
         copy.allow = allow;
         copy.reason = reason;
         copy.stepUp = stepUp;

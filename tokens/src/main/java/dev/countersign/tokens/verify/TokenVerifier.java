@@ -125,7 +125,8 @@ public final class TokenVerifier {
                 .onErrorMap(
                         Refusal.class,
                         refusal -> refusal.claiming(
-                                claims.get("iss") instanceof String iss ? iss : null, VerifiedIdentity.clientIn(claims)));
+                                claims.get("iss") instanceof String iss ? iss : null,
+                                VerifiedIdentity.clientIn(claims)));
     }
 
     private Mono<VerifiedIdentity> checkClaimed(

@@ -128,7 +128,11 @@ public final class VerifiedIdentity {
     }
 
     static @Nullable String clientIn(Map<String, Object> claims) {
-        return CLIENT_CLAIMS.stream().map(name -> text(claims, name)).filter(Objects::nonNull).findFirst().orElse(null);
+        return CLIENT_CLAIMS.stream()
+                .map(name -> text(claims, name))
+                .filter(Objects::nonNull)
+                .findFirst()
+                .orElse(null);
     }
 
     static @Nullable String text(Map<String, Object> claims, String name) {

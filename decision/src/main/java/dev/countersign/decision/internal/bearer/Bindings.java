@@ -73,6 +73,7 @@ public final class Bindings {
 
     public static Refusal refuse(VerifiedIdentity caller, String found, String detail, Checklist checks) {
         return checks.refuse("binding", "a bound token with one proof", found, Code.DPOP_INVALID, detail)
-                .ofIssuer(caller.issuerName()).claiming(null, caller.clientId());
+                .ofIssuer(caller.issuerName())
+                .claiming(null, caller.clientId());
     }
 }

@@ -1,11 +1,9 @@
 package dev.countersign.decision.internal.observe;
 
-import dev.countersign.decision.internal.request.Request;
-
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Decision;
-import dev.countersign.decision.internal.request.Client;
+import dev.countersign.decision.internal.request.Request;
 import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.Code;

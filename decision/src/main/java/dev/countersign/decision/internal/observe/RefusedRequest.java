@@ -1,12 +1,12 @@
 package dev.countersign.decision.internal.observe;
 
 import dev.countersign.decision.Decision;
-import org.jspecify.annotations.Nullable;
-import java.util.regex.Pattern;
-import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.decision.internal.request.Request;
-import org.springframework.util.StringUtils;
+import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.VerifiedIdentity;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
 
 /**
  * What the log and the report say about a refused request. All of it may be a stranger's text, and is cut short.
@@ -15,7 +15,8 @@ import dev.countersign.tokens.verify.VerifiedIdentity;
  * @param verified whether the credential was good. If it was not, anyone could have typed its issuer and client.
  * @param path without its query, and without any long word, which could be a token or a key
  */
-public record RefusedRequest(@Nullable String issuer, @Nullable String clientId, boolean verified, String path) {
+public record RefusedRequest(
+        @Nullable String issuer, @Nullable String clientId, boolean verified, String path) {
     private static final int MAX_LENGTH = 200;
     private static final Pattern LIKE_A_SECRET = Pattern.compile("[\\w.~%+=-]{40,}");
 

@@ -1,16 +1,16 @@
 package dev.countersign.decision.internal.route;
 
-import dev.countersign.tokens.verify.Checklist;
+import dev.countersign.decision.internal.request.Request;
+import dev.countersign.decision.internal.settings.Section;
 import dev.countersign.tokens.problem.Code;
-import org.springframework.http.HttpMethod;
+import dev.countersign.tokens.problem.Refusal;
+import dev.countersign.tokens.verify.Checklist;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import dev.countersign.tokens.problem.Refusal;
-import dev.countersign.decision.internal.request.Request;
-import dev.countersign.decision.internal.settings.Section;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpMethod;
 
 /**
  * Which routes are not enforced. There the whole decision is made, but a refusal is only reported.
@@ -27,7 +27,8 @@ public record ReportOnly(boolean everywhere, Set<String> routes) {
         Set<String> routes = new LinkedHashSet<>();
         for (RouteSettings route : all) {
             Section own = sections.get(route.name());
-            if (own != null && own.at("report-only").isSet() ? own.value("report-only").flag() : everywhere) {
+            Section deciding = own != null && own.at("report-only").isSet() ? own : root;
+            if (deciding.value("report-only").flag()) {
                 routes.add(route.name());
             }
         }
@@ -53,7 +54,8 @@ public record ReportOnly(boolean everywhere, Set<String> routes) {
         try {
             return asked != null && isOn() && coversAllAt(preflight, table)
                     ? table.match(
-                            new Request(asked, preflight.url(), preflight.headers(), preflight.client()), Checklist.NONE)
+                            new Request(asked, preflight.url(), preflight.headers(), preflight.client()),
+                            Checklist.NONE)
                     : null;
         } catch (Refusal noRoute) {
             return null;

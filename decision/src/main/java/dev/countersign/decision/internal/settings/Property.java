@@ -73,7 +73,8 @@ record Property(int rank, boolean variable, String name, String rest, Supplier<@
     boolean isUnder(List<String> path) {
         return path.isEmpty()
                 || below().entrySet().stream()
-                        .filter(level -> path.get(0).equals("*") || level.getKey().equals(plain(path.get(0))))
+                        .filter(level ->
+                                path.get(0).equals("*") || level.getKey().equals(plain(path.get(0))))
                         .anyMatch(level -> level.getValue().isUnder(path.subList(1, path.size())));
     }
 

@@ -95,7 +95,8 @@ public final class Section {
      * @param removed keys under this one, such as {@code routes.*.uri}
      */
     public Section rewritten(List<String> removed, Map<String, String> added) {
-        List<List<String>> paths = removed.stream().map(path -> List.of(path.split("\\."))).toList();
+        List<List<String>> paths =
+                removed.stream().map(path -> List.of(path.split("\\."))).toList();
         List<Property> kept = new ArrayList<>(properties);
         kept.removeIf(property -> paths.stream().anyMatch(property::isUnder));
         added.forEach((name, value) -> kept.add(new Property(0, false, key + "." + name, name, () -> value)));

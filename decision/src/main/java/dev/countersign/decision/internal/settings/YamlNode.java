@@ -1,8 +1,7 @@
 package dev.countersign.decision.internal.settings;
 
-import java.math.BigDecimal;
-
 import dev.countersign.tokens.Json;
+import java.math.BigDecimal;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +30,7 @@ import org.yaml.snakeyaml.resolver.Resolver;
  */
 public record YamlNode(String name, Node node, int firstLine) {
     private static final Resolver TYPES = new Resolver();
- private static final int MAX_DEPTH = 20;
+    private static final int MAX_DEPTH = 20;
 
     /** Null if the text has nothing but comments. */
     public static @Nullable YamlNode parse(String name, String text, int firstLine) {
