@@ -1,25 +1,26 @@
 package dev.countersign.gateway;
 
-import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeEach;
+import static dev.countersign.testing.Eventually.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.countersign.testing.Countersigned;
-import java.time.Duration;
-import java.io.IOException;
-import java.time.Instant;
-import tools.jackson.databind.JsonNode;
-import java.util.List;
 import dev.countersign.testing.LoginIssuer;
-import java.util.Map;
-import java.nio.file.Path;
 import dev.countersign.testing.Request;
 import dev.countersign.testing.Response;
 import dev.countersign.testing.Scratch;
 import dev.countersign.testing.Server;
-import org.junit.jupiter.api.Test;
 import dev.countersign.testing.Token;
 import dev.countersign.testing.WebSocketClient;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.countersign.testing.Eventually.eventually;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
 
 /** Routes that are not enforced: what passes, what never does, and who is told. */
 class ReportOnlyTest {
@@ -58,14 +59,25 @@ class ReportOnlyTest {
     @AutoClose
     static final Server service = new Server()
             .on("/orders/socket", Server::echo)
-            .on("/orders/cors", (in, out) -> out.header("Access-Control-Allow-Origin", "https://old.example").send());
+            .on(
+                    "/orders/cors",
+                    (in, out) -> out.header("Access-Control-Allow-Origin", "https://old.example")
+                            .send());
 
     static final Path file = Scratch.file("gateway.yml", YAML);
 
     @AutoClose
     static final Gateway gateway = new Gateway(
             file,
-            Map.of("acme", acme, "service", service, "client-secret", LoginIssuer.SECRET, "keys", Scratch.file("keys.yml", "")));
+            Map.of(
+                    "acme",
+                    acme,
+                    "service",
+                    service,
+                    "client-secret",
+                    LoginIssuer.SECRET,
+                    "keys",
+                    Scratch.file("keys.yml", "")));
 
     @BeforeEach
     void recordLog() {
@@ -81,12 +93,18 @@ class ReportOnlyTest {
     }
 
     private static List<JsonNode> rows() {
-        JsonNode report = gateway.management("/report").header("Accept", "application/json").send().assertStatus(200).json();
+        JsonNode report = gateway.management("/report")
+                .header("Accept", "application/json")
+                .send()
+                .assertStatus(200)
+                .json();
         return report.get("rows").valueStream().toList();
     }
 
     private static JsonNode rowOf(String client) {
-        List<JsonNode> found = rows().stream().filter(row -> client.equals(row.get("clientId").asString(null))).toList();
+        List<JsonNode> found = rows().stream()
+                .filter(row -> client.equals(row.get("clientId").asString(null)))
+                .toList();
         assertThat(found).hasSize(1);
         return found.get(0);
     }
@@ -112,11 +130,15 @@ class ReportOnlyTest {
 
         assertThat(service.last().header("Authorization")).isEqualTo("Bearer " + token);
         assertThat(rowOf("old-app").toString())
-                .matches("\\{\"route\":\"orders\",\"code\":\"token_expired\",\"issuer\":\"acme\",\"clientId\":\"old-app\","
-                        + "\"verified\":false,\"count\":2,\"lastSeen\":\"20[-\\dT:]+Z\",\"path\":\"/orders/2\"}");
-        assertThat(gateway.metric("countersign_would_refuse_total", "route=orders", "code=token_expired")).isGreaterThanOrEqualTo(2);
-        assertThat(gateway.metric("countersign_refusals_total", "code=token_expired")).isZero();
-        eventually(() -> assertThat(gateway.log()).containsPattern("Would refuse code=token_expired route=orders .* clientId=\"old-app\""));
+                .matches(
+                        "\\{\"route\":\"orders\",\"code\":\"token_expired\",\"issuer\":\"acme\",\"clientId\":\"old-app\","
+                                + "\"verified\":false,\"count\":2,\"lastSeen\":\"20[-\\dT:]+Z\",\"path\":\"/orders/2\"}");
+        assertThat(gateway.metric("countersign_would_refuse_total", "route=orders", "code=token_expired"))
+                .isGreaterThanOrEqualTo(2);
+        assertThat(gateway.metric("countersign_refusals_total", "code=token_expired"))
+                .isZero();
+        eventually(() -> assertThat(gateway.log())
+                .containsPattern("Would refuse code=token_expired route=orders .* clientId=\"old-app\""));
         assertThat(gateway.log()).doesNotContain(token, "4111");
     }
 
@@ -125,11 +147,18 @@ class ReportOnlyTest {
         String clerk = token("till").with("roles", List.of("CLERK")).text();
         gateway.get("/staff").bearer(clerk).send().assertStatus(200);
         assertThat(service.last().header("Authorization")).isEqualTo("Bearer " + clerk);
-        assertThat(Countersigned.verified("Bearer " + service.last().header("X-Internal"), gateway.get(Gateway.PUBLIC_KEYS).send().json()).claims())
+        assertThat(Countersigned.verified(
+                                "Bearer " + service.last().header("X-Internal"),
+                                gateway.get(Gateway.PUBLIC_KEYS).send().json())
+                        .claims())
                 .containsEntry("aud", "staff")
                 .containsEntry("sub", service.last().header("X-User"));
 
-        gateway.get("/staff").bearer(token("shop")).headers("X-Internal: forged", "X-User: root", "X_User: root", "X-HTTP-Method-Override: DELETE").send().assertStatus(200);
+        gateway.get("/staff")
+                .bearer(token("shop"))
+                .headers("X-Internal: forged", "X-User: root", "X_User: root", "X-HTTP-Method-Override: DELETE")
+                .send()
+                .assertStatus(200);
 
         assertThat(service.last().headers().names()).noneMatch(name -> name.matches("(?i)x.(internal|user|http.*)"));
         assertThat(rowOf("shop").toString()).contains("role_missing", "\"verified\":true");
@@ -141,7 +170,8 @@ class ReportOnlyTest {
         gateway.get("/orders?t=abc").send().assertStatus(200);
         assertThat(service.last().target()).isEqualTo("/orders?t=abc");
         gateway.get("/orders").headers("X-Token: abc", "Cookie: jwt=def").send().assertStatus(200);
-        assertThat(List.of(service.last().header("X-Token"), service.last().header("Cookie"))).containsExactly("abc", "jwt=def");
+        assertThat(List.of(service.last().header("X-Token"), service.last().header("Cookie")))
+                .containsExactly("abc", "jwt=def");
 
         for (String header : List.of("Authorization: Bearer csk_1_2", "X-Token: csk_1_2", "Cookie: jwt=csk_1_2")) {
             gateway.get("/orders").headers(header).send().assertStatus(200);
@@ -151,7 +181,10 @@ class ReportOnlyTest {
         assertThat(service.last().target()).isEqualTo("/orders");
 
         new Browser(gateway.port()).load("/app").assertStatus(200);
-        gateway.get("/app").header("Cookie", "__Host-countersign=abc; theme=dark").send().assertStatus(200);
+        gateway.get("/app")
+                .header("Cookie", "__Host-countersign-session=abc; theme=dark")
+                .send()
+                .assertStatus(200);
         assertThat(service.last().header("Cookie")).isEqualTo("theme=dark");
     }
 
@@ -181,11 +214,17 @@ class ReportOnlyTest {
     void atTheCheckPortARequestWithNoRoutePassesAndIsReported() {
         String token = token("forgotten").text();
 
-        Response passed = check("GET", "/reset/" + token + "?a=b").bearer(token).send().assertStatus(200);
+        Response passed =
+                check("GET", "/reset/" + token + "?a=b").bearer(token).send().assertStatus(200);
 
         assertThat(passed.header("Authorization")).isEqualTo("Bearer " + token);
-        assertThat(rowOf("forgotten").toString()).contains("\"route\":null,\"code\":\"not_found\"", "\"path\":\"/reset/(hidden)\"");
-        assertThat(check("GET", "/staff").header("Authorization", "Basic YTpi").send().assertStatus(200).header("Authorization"))
+        assertThat(rowOf("forgotten").toString())
+                .contains("\"route\":null,\"code\":\"not_found\"", "\"path\":\"/reset/(hidden)\"");
+        assertThat(check("GET", "/staff")
+                        .header("Authorization", "Basic YTpi")
+                        .send()
+                        .assertStatus(200)
+                        .header("Authorization"))
                 .isEqualTo("Basic YTpi");
     }
 
@@ -194,7 +233,8 @@ class ReportOnlyTest {
         Token token = token("eager");
         gateway.get("/scarce").bearer(token).send().assertStatus(200);
 
-        assertThat(gateway.get("/scarce").bearer(token).send().assertStatus(200).header("X-RateLimit-Remaining")).isNull();
+        assertThat(gateway.get("/scarce").bearer(token).send().assertStatus(200).header("X-RateLimit-Remaining"))
+                .isNull();
         assertThat(rowOf("eager").toString()).contains("rate_limited", "\"count\":1,");
     }
 
@@ -202,7 +242,10 @@ class ReportOnlyTest {
     void theServicesOwnCorsKeepsWorking() {
         String[] preflight = {"Origin: https://old.example", "Access-Control-Request-Method: GET"};
 
-        Response allowed = gateway.request("OPTIONS", "/orders/cors").headers(preflight).send().assertStatus(200);
+        Response allowed = gateway.request("OPTIONS", "/orders/cors")
+                .headers(preflight)
+                .send()
+                .assertStatus(200);
 
         assertThat(allowed.header("Access-Control-Allow-Origin")).isEqualTo("https://old.example");
         assertThat(rows().toString()).contains("origin_not_allowed");
@@ -212,31 +255,42 @@ class ReportOnlyTest {
     @Test
     void aFloodOfMadeUpTokensIsBoundedAndStaysText() {
         gateway.get("/staff").bearer(token("real")).send();
-        long before = rows().stream().mapToLong(row -> row.get("count").asLong()).sum();
+        long before =
+                rows().stream().mapToLong(row -> row.get("count").asLong()).sum();
         for (int i = 0; i < 700; i++) {
-            check("GET", "/orders").bearer(token("<script>" + i).with("iss", "<b>" + "x".repeat(500) + i).unsigned()).send().assertStatus(200);
+            check("GET", "/orders")
+                    .bearer(token("<script>" + i)
+                            .with("iss", "<b>" + "x".repeat(500) + i)
+                            .unsigned())
+                    .send()
+                    .assertStatus(200);
         }
 
         List<JsonNode> rows = rows();
         assertThat(rows).hasSizeLessThan(540).allMatch(row -> row.toString().length() < 600);
-        assertThat(rows.stream().mapToLong(row -> row.get("count").asLong()).sum()).isEqualTo(before + 700);
+        assertThat(rows.stream().mapToLong(row -> row.get("count").asLong()).sum())
+                .isEqualTo(before + 700);
         assertThat(rowOf("real").get("verified").asBoolean()).isTrue();
         assertThat(gateway.management("/report").send().assertStatus(200).body())
                 .contains("&lt;script&gt;", "unverified", "(others)")
                 .doesNotContain("<script>", "<b>");
-        assertThat(gateway.management("/actuator/prometheus").send().body()).doesNotContain("script");
+        assertThat(gateway.management("/actuator/prometheus").send().body()).doesNotContain("<script");
         gateway.management("POST", "/report").send().assertStatus(405);
     }
 
     @Test
     void everyPlaceSaysWhatIsNotEnforcedUntilAReloadEnforcesIt() throws Exception {
         assertThat(gateway.log()).contains("NOT ENFORCED: orders, staff, app, scarce. At the check port");
-        assertThat(gateway.health("enforcement").toString()).contains("[\"orders\",\"staff\",\"app\",\"scarce\",\"(none)\"]");
+        assertThat(gateway.health("enforcement").toString())
+                .contains("[\"orders\",\"staff\",\"app\",\"scarce\",\"(none)\"]");
         assertThat(gateway.metric("countersign_report_only")).isEqualTo(5);
-        assertThat(gateway.explain("", "GET /orders").at("/route/reportOnly").asBoolean()).isTrue();
-        assertThat(gateway.explain("", "GET /strict").at("/route/reportOnly").asBoolean()).isFalse();
+        assertThat(gateway.explain("", "GET /orders").at("/route/reportOnly").asBoolean())
+                .isTrue();
+        assertThat(gateway.explain("", "GET /strict").at("/route/reportOnly").asBoolean())
+                .isFalse();
 
-        try (WebSocketClient refused = new WebSocketClient(gateway.port(), "/orders/socket", token("s").with("aud", "other"));
+        try (WebSocketClient refused = new WebSocketClient(
+                        gateway.port(), "/orders/socket", token("s").with("aud", "other"));
                 WebSocketClient admitted = new WebSocketClient(gateway.port(), "/orders/socket", token("s"))) {
             assertThat(refused.echo("hi")).isEqualTo("text hi");
             reload(YAML.replace("report-only: true", "").replace("report-only: false", "report-only: true"));

@@ -1,20 +1,20 @@
 package dev.countersign.gateway;
 
-import java.io.ByteArrayOutputStream;
-import java.util.stream.Collectors;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.List;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.countersign.gateway.cases.TestCommand;
 import dev.countersign.testing.Manual;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.io.PrintStream;
-import dev.countersign.testing.Project;
 import dev.countersign.testing.Scratch;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import dev.countersign.gateway.cases.TestCommand;
-import static org.assertj.core.api.Assertions.assertThat;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The {@code test} command. No file or variable that these configurations name exists. */
 class TestCommandTest {
@@ -80,7 +80,8 @@ class TestCommandTest {
 
     @Test
     void theStacksOwnCasesHoldAndReachEveryRoute() {
-        Run run = run("--config", Project.file("config/gateway.yml"), Project.file("config/gateway-cases.yml"));
+        Path shipped = Path.of(System.getProperty("test.project-root"), "config");
+        Run run = run("--config", shipped.resolve("gateway.yml"), shipped.resolve("gateway-cases.yml"));
 
         assertThat(run.out() + run.err()).endsWith("Every route was reached." + System.lineSeparator());
         assertThat(run.status()).as(run.out()).isZero();
@@ -90,12 +91,21 @@ class TestCommandTest {
     void theGuidesCasesHoldAndItsFailureReadsAsShown() {
         List<String> blocks = Manual.yamlBlocks("guides/roll-it-out.md");
         Path gateway = Scratch.file("gateway.yml", blocks.get(0));
-        String cases = blocks.stream().filter(block -> block.startsWith("cases:")).findFirst().orElseThrow();
+        String cases = blocks.stream()
+                .filter(block -> block.startsWith("cases:"))
+                .findFirst()
+                .orElseThrow();
 
-        assertThat(run("--config", gateway, Scratch.file("cases.yml", cases)).status()).isZero();
+        assertThat(run("--config", gateway, Scratch.file("cases.yml", cases)).status())
+                .isZero();
         Path wrong = Scratch.file("cases.yml", cases.replace("[SUPPORT]", "[SALES]"));
         assertThat(Manual.page("guides/roll-it-out.md"))
-                .contains(run("--config", gateway, wrong).out().replace(wrong.toString(), "cases.yml").lines().limit(5).collect(Collectors.joining("\n")));
+                .contains(run("--config", gateway, wrong)
+                        .out()
+                        .replace(wrong.toString(), "cases.yml")
+                        .lines()
+                        .limit(5)
+                        .collect(Collectors.joining("\n")));
     }
 
     @Test
@@ -135,7 +145,9 @@ class TestCommandTest {
                   - {request: TRACE /admin, expect: method_not_allowed}
                 """);
 
-        assertThat(run.out() + run.err()).startsWith("31 of 31 case(s) hold.").contains("Every route", "NOT ENFORCED: admin.");
+        assertThat(run.out() + run.err())
+                .startsWith("31 of 31 case(s) hold.")
+                .contains("Every route", "NOT ENFORCED: admin.");
         assertThat(run.status()).isZero();
     }
 
@@ -189,7 +201,10 @@ class TestCommandTest {
                         cases("cases: []"),
                         run("--config", config),
                         run("--config", config, "missing.yml"),
-                        run("--config", Scratch.file("gateway.yml", YAML.replace("roles: ADMIN", "role: ADMIN")), good)))
+                        run(
+                                "--config",
+                                Scratch.file("gateway.yml", YAML.replace("roles: ADMIN", "role: ADMIN")),
+                                good)))
                 .allMatch(run -> run.status() == 2 && !run.err().isBlank());
     }
 }

@@ -24,8 +24,7 @@ enum Scenario {
 KEYS,
 LOGOUT,
     STARTUP,
-    RELOAD,
-    STREAMS,
+    RELOAD, CASES, STREAMS,
     STACK,
     BOOKS,
     REVOCATION;
@@ -54,7 +53,8 @@ LOGOUT,
 case LOGOUT -> Logouts.run(lab);
             case STARTUP -> Startup.run(lab);
             case RELOAD -> Reloads.run(lab);
-            case STALLED -> StalledClients.run(lab);
+            case CASES -> Cases.run();
+case STALLED -> StalledClients.run(lab);
             case STREAMS -> IdleStreams.run(lab);
             case STACK -> WholeStack.run(lab.method);
             case BOOKS -> LargeLibrary.run(lab);

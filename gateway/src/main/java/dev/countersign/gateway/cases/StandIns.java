@@ -43,7 +43,7 @@ final class StandIns implements AutoCloseable {
     private static final Base64.Encoder BASE64_URL = Base64.getUrlEncoder().withoutPadding();
 
     private final String secret = RequestIds.create() + RequestIds.create();
-    private final Map<Case, String> apiKeys = new IdentityHashMap<>();
+    private final IdentityHashMap<Case, String> apiKeys = new IdentityHashMap<>();
     private final List<Path> keyFiles = new ArrayList<>();
 
     /** The configuration with stand-ins, and with every other rule as it was. */

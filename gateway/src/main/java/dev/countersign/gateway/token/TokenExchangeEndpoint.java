@@ -54,7 +54,7 @@ public final class TokenExchangeEndpoint {
                 .write(
                         new Decision.Refused(denied.reason().refusal()),
                         exchange.requestId(),
-                        exchange.request().client(),
+                        exchange.request(),
                         cause);
         return TokenResponse.of(denied.reason(), exchange.requestId());
     }
