@@ -47,7 +47,7 @@ public record Explainer(Policy policy, Clock clock) {
                 .map(explanation -> hasToken ? explanation.ofAToken() : explanation);
     }
 
-    /** @param matched null to have the request's route found */
+    /** It finds the route itself if {@code matched} is null. */
     public Mono<Explanation> explain(Request request, @Nullable RouteMatch matched) {
         Checklist checks = Checklist.recording();
         if (Endpoint.of(request, policy) != null) {

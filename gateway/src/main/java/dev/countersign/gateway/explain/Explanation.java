@@ -35,7 +35,7 @@ public record Explanation(
     private static final Pattern TOKEN =
             Pattern.compile("(?<![\\w-])(?:ey[AJ]|ew[ko0])[\\w-]{9,}={0,2}(\\.[\\w=-]*){2,4}");
 
-    /** @param reportOnly whether the route is not enforced */
+    /** The route. With {@code reportOnly}, it is not enforced. */
     public record Target(String name, String audience, List<String> upstreams, boolean reportOnly) {}
 
     static Explanation of(
