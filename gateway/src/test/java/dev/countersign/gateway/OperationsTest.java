@@ -145,21 +145,22 @@ class OperationsTest {
     }
 
     @Test
-    void nothingThatAStrangerWritesBecomesALabelOrALogLine() {
+    void aStrangersTextBecomesNoLabelAndIsLoggedOnlyAsAQuotedPathOrClient() {
         gateway.request("STRANGER", "/stranger?stranger")
                 .header("Host", "stranger.example")
                 .send()
                 .assertStatus(404);
         gateway.get("/logged")
-                .bearer(acme.token().with("iss", "stranger\nINFO"))
+                .bearer(acme.token().with("iss", "stranger\nINFO").with("azp", "stranger\" x=\nINFO"))
                 .header("X-Request-Id", "last-of-them")
                 .send()
                 .assertStatus(401);
 
         eventually(() -> assertThat(gateway.log()).contains("last-of-them"));
-        assertThat(gateway.log()
-                        + gateway.management("/actuator/prometheus").send().body())
-                .doesNotContainIgnoringCase("stranger");
+        String path = " path=\"/stranger\" ";
+ String client = " clientId=\"stranger\\\" x=\\nINFO\" ";
+ assertThat(gateway.log()).contains(client);
+ assertThat(gateway.log().replace(path, "").replace(client, "") + gateway.management("/actuator/prometheus").send().body()).doesNotContainIgnoringCase("stranger");
     }
 
     @Test

@@ -1,5 +1,9 @@
 package dev.countersign.gateway;
 
+import org.junit.jupiter.params.provider.FieldSource;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.api.Tag;
+
 import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -226,6 +230,20 @@ class ReportOnlyTest {
                         .assertStatus(200)
                         .header("Authorization"))
                 .isEqualTo("Basic YTpi");
+    }
+
+    @Tag("heavy")
+    @ParameterizedTest
+    @FieldSource("dev.countersign.gateway.RealProxiesTest#ALL")
+    void behindARealProxyTheServiceGetsTheClientsOwnAuthorization(String name) throws InterruptedException {
+        String large = token(name).with("aud", "x".repeat(4000)).text();
+        try (RealProxy proxy = new RealProxy(name, gateway.port(), gateway.checkPort(), service.port())) {
+            for (String path : List.of("/orders", "/unrouted")) {
+                new Request(proxy.port, "GET", path).bearer(large).send().assertStatus(200);
+                assertThat(service.last().header("Authorization")).isEqualTo("Bearer " + large);
+            }
+            new Request(proxy.port, "GET", "/strict").bearer(large).send().assertStatus(401);
+        }
     }
 
     @Test
