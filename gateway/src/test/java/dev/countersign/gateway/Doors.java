@@ -14,7 +14,9 @@ final class Doors implements AutoCloseable {
 
     final DecisionTable table = new DecisionTable();
     final String yaml = GatewayRoutes.YAML;
-    final Gateway gateway = new Gateway(yaml, table.placeholders());
+    /** Its file never changes. Reload is on so that it has the metrics of reloads too. */
+    final Gateway gateway = new Gateway(yaml + "countersign.reload: true\n", table.placeholders());
+
     final JsonNode publicKeys = gateway.get(Gateway.PUBLIC_KEYS).send().json();
 
     Doors() {

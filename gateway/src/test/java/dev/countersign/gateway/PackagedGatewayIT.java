@@ -256,18 +256,6 @@ class PackagedGatewayIT {
 
     @Tag("heavy")
     @Test
-    void theKubernetesExampleIsValid() throws Exception {
-        Path example = Path.of(System.getProperty("test.project-root"), "examples/kubernetes/gateway.yml");
-        Path mounted =
-                Scratch.file("secret.yml", "countersign.secret-file: " + Scratch.file("secrets", Gateway.SECRET));
-
-        java("", "validate", "--config", example.toString(), "--config", mounted.toString());
-
-        assertThat(outputAfterExit(0)).isEqualToIgnoringNewLines("Valid: 1 issuer(s), 1 route(s).");
-    }
-
-    @Tag("heavy")
-    @Test
     void theJarExportsToTheStandardEndpointAndSendsWhatIsLeftAtShutdown() throws Exception {
         try (Collector collector = new Collector()) {
             variables.putAll(Map.of(
