@@ -20,6 +20,27 @@
       <groupId>dev.countersign</groupId>
       <artifactId>countersign-tokens</artifactId>
     </dependency>
+    <!-- These four are optional in countersign-tokens, whose POM says what each is for. -->
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcprov-jdk18on</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcpkix-jdk18on</artifactId>
+      <version>${bouncycastle.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.jsonwebtoken</groupId>
+      <artifactId>jjwt-jackson</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>software.amazon.cryptools</groupId>
+      <artifactId>AmazonCorrettoCryptoProvider</artifactId>
+      <classifier>${corretto.platform}</classifier>
+      <scope>runtime</scope>
+    </dependency>
     <!-- For the syntax of predicates and filters. -->
     <dependency>
       <groupId>org.springframework.cloud</groupId>

@@ -146,8 +146,8 @@ class ModuleRulesTest {
     }
 
     @Test
-    void theTrustStarterNeedsNoReactorNetty() {
-        forbid("trust-starter", "reactor.netty..");
+    void theTrustStarterNeedsNoNetty() {
+        forbid("trust-starter", "reactor.netty..", "io.netty..");
     }
 
     @Test

@@ -55,6 +55,9 @@ public final class NativeCrypto {
                 KeyFactory.getInstance("EC", provider);
                 return provider;
             }
+        } catch (ClassNotFoundException notAdded) {
+            // The trust starter does not bring the provider, so its absence is not worth a line in the log.
+            return null;
         } catch (ReflectiveOperationException | GeneralSecurityException | LinkageError failure) {
             log.debug("The native crypto provider failed to load", failure);
         }

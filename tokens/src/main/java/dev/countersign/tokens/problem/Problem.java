@@ -1,7 +1,6 @@
 package dev.countersign.tokens.problem;
 
 import dev.countersign.tokens.Json;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -46,7 +45,7 @@ public record Problem(Refusal refusal, String requestId, int status) {
 
     private Map<String, Object> fields() {
         Map<String, Object> body = new LinkedHashMap<>();
-        body.put("title", HttpResponseStatus.valueOf(status()).reasonPhrase());
+        body.put("title", ReasonPhrases.of(status()));
         body.put("status", status());
         body.put("code", refusal.code().text());
         body.put("detail", refusal.detail());

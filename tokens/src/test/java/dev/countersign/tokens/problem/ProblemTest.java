@@ -3,6 +3,7 @@ package dev.countersign.tokens.problem;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.countersign.tokens.Json;
+import io.netty.handler.codec.http.HttpResponseStatus;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -41,6 +42,16 @@ class ProblemTest {
             """)
     void challengesAsRfc6750Section3Says(Code code, String challenge) {
         assertThat(new Problem(new Refusal(code, "any"), "r").headers()).containsEntry("WWW-Authenticate", challenge);
+    }
+
+    @Test
+    void theTitleIsThePhraseOfTheGatewaysStatusLine() {
+        for (int status = 100; status <= 999; status++) {
+            Problem problem = new Problem(new Refusal(Code.forStatus(status), "any"), "r", status);
+
+            assertThat(Json.readObject(problem.body()))
+                    .containsEntry("title", HttpResponseStatus.valueOf(status).reasonPhrase());
+        }
     }
 
     @Test

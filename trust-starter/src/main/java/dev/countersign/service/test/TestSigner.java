@@ -1,10 +1,19 @@
 package dev.countersign.service.test;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.countersign.service.Caller;
+import dev.countersign.tokens.Json;
 import io.jsonwebtoken.Claims;
 import io.jsonwebtoken.Jwts;
+import io.jsonwebtoken.io.AbstractDeserializer;
+import io.jsonwebtoken.io.AbstractSerializer;
 import io.jsonwebtoken.security.Jwks;
 import io.jsonwebtoken.security.PublicJwk;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.Reader;
+import java.io.StringWriter;
 import java.security.KeyPair;
 import java.time.Duration;
 import java.time.Instant;
@@ -25,8 +34,10 @@ final class TestSigner {
             Set.of("iss", "aud", "sub", "idp", "client_id", "roles", "scope", "sid", "iat", "exp", "jti");
 
     private final KeyPair keys = Jwts.SIG.ES256.keyPair().build();
-    private final PublicJwk<?> published =
-            Jwks.builder().key(keys.getPublic()).idFromThumbprint().build();
+    private final PublicJwk<?> published = Jwks.builder()
+            .key(keys.getPublic())
+            .id(UUID.randomUUID().toString())
+            .build();
     private final Supplier<String> issuer;
 
     TestSigner(Supplier<String> issuer) {
@@ -39,6 +50,7 @@ final class TestSigner {
 
     String sign(Caller caller, String audience, Instant expiry) {
         return Jwts.builder()
+                .json(new JsonWriter())
                 .header()
                 .type("at+jwt")
                 .keyId(published.getId())
@@ -61,6 +73,7 @@ final class TestSigner {
 
     Claims verify(String token, String audience) {
         return Jwts.parser()
+                .json(new JsonReader())
                 .verifyWith(keys.getPublic())
                 .requireAudience(audience)
                 .build()
@@ -81,5 +94,26 @@ final class TestSigner {
                 claims.get("scope") instanceof String scope ? Set.copyOf(List.of(scope.split(" ", -1))) : Set.of(),
                 claims.get("sid", String.class),
                 copied);
+    }
+
+    /** jjwt's own writer and reader would bring Jackson 2 into every service. */
+    private static final class JsonWriter extends AbstractSerializer<Map<String, ?>> {
+        @Override
+        protected void doSerialize(Map<String, ?> object, OutputStream out) throws IOException {
+            out.write(Json.write(object));
+        }
+    }
+
+    private static final class JsonReader extends AbstractDeserializer<Map<String, ?>> {
+        @Override
+        protected Map<String, ?> doDeserialize(Reader in) throws IOException {
+            StringWriter text = new StringWriter();
+            in.transferTo(text);
+            Map<String, Object> object = Json.readObject(text.toString().getBytes(UTF_8));
+            if (object == null) {
+                throw new IOException("it is not a JSON object");
+            }
+            return object;
+        }
     }
 }
