@@ -261,6 +261,48 @@
       </properties>
     </profile>
 
+    <!-- To publish the starters with their sources and Javadoc. docs/reference/starters.md has the command. -->
+    <profile>
+      <id>publish</id>
+      <properties>
+        <maven.test.skip>true</maven.test.skip>
+        <!-- Nothing is uploaded until every module has been built. -->
+        <deployAtEnd>true</deployAtEnd>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <configuration>
+              <!-- Our comments are sentences, with no tag for each parameter. -->
+              <doclint>none</doclint>
+              <quiet>true</quiet>
+              <!-- The modules have no web site that their pages could link to. -->
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <additionalJOptions>-J-XX:TieredStopAtLevel=1,-J-XX:+UseSerialGC</additionalJOptions>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+
     <!-- The native crypto provider's jars share their file names, so a build carries the one for its processor. -->
     <profile>
       <id>arm</id>

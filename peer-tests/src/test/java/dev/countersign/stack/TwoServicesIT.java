@@ -20,10 +20,12 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The order and stock examples, built against the installed trust starter, behind the gateway and the auth-service. */
+/** The order and stock examples, built against the published trust starter, behind the gateway and the auth-service. */
 @Tag("heavy")
+@ExtendWith(TeamRepository.Shared.class)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class TwoServicesIT {
     private static final Deque<AutoCloseable> started = new ArrayDeque<>();
@@ -41,18 +43,12 @@ class TwoServicesIT {
     private static Api gateway;
 
     @BeforeAll
-    static void start() throws IOException {
+    static void start(TeamRepository team) throws IOException {
         Shell.script(
                 folder,
-                Map.of("SOURCE", "" + Project.file(""), "LIBRARIES", System.getProperty("localRepository")),
-                """
-                trap 'find repository -type l -delete' EXIT
-                sh "$SOURCE/test-support/install-starter" trust-starter
-                for example in order-service stock-service; do
-                  cp -R "$SOURCE/examples/$example" .
-                  checkout/mvnw -B -q -Dmaven.repo.local="$PWD/repository" -f "$example" package
-                done
-                """);
+                Map.of("EXAMPLES", "" + Project.file("examples")),
+                "cp -R \"$EXAMPLES/order-service\" \"$EXAMPLES/stock-service\" .");
+        team.build(folder, "package", "order-service", "stock-service");
         cluster = new Acme(folder);
         Mirror mirror = new Mirror();
         started.push(mirror);
