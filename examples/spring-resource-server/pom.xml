@@ -14,14 +14,16 @@
   <version>1</version>
   <description>A Spring MVC service that verifies internal tokens with nothing of Countersign's</description>
 
+  <!-- These names work on Spring Boot 3.5 and 4. On 4 alone, prefer their successors, spring-boot-starter-webmvc and
+       spring-boot-starter-security-oauth2-resource-server. -->
   <dependencies>
     <dependency>
       <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-webmvc</artifactId>
+      <artifactId>spring-boot-starter-web</artifactId>
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-security-oauth2-resource-server</artifactId>
+      <artifactId>spring-boot-starter-oauth2-resource-server</artifactId>
     </dependency>
   </dependencies>
 

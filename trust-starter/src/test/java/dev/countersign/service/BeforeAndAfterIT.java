@@ -14,6 +14,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -104,6 +106,7 @@ class BeforeAndAfterIT extends BeforeAndAfter {
         assertThat(finish(0, java("3.5.6", stack, "existing.Bare", arguments))).contains("Started Bare");
         assertThat(finish(1, java("3.5.6", stack + "," + starter, "existing.Bare", arguments)))
                 .containsOnlyOnce("Countersign's starter needs Spring Boot 4, and this application runs on 3.5.6.")
+                .contains("examples/spring-resource-server")
                 .doesNotContain("\tat ", "NoClassDefFoundError");
     }
 
@@ -125,7 +128,31 @@ class BeforeAndAfterIT extends BeforeAndAfter {
                 .doesNotContain("\tat ");
     }
 
-    private static String[] java(String boot, String profiles, String main, List<String> arguments) throws Exception {
+    @Test
+    void onSpringMvcItBringsExactlyTheJarsThatTheManualLists() throws Exception {
+        String page = Files.readString(SOURCE.resolve("docs/reference/starters.md"));
+        String section = page.substring(page.indexOf("### What it brings"), page.indexOf("### Settings"));
+        List<String> listed = Pattern.compile("(?m)(?:^\\| |, )`([a-z-]+)`")
+                .matcher(section)
+                .results()
+                .map(name -> name.group(1))
+                .toList();
+
+        List<File> added = new ArrayList<>(jars("Mvc,actuator,starter"));
+        added.removeAll(jars("Mvc,actuator"));
+
+        assertThat(added)
+                .map(jar -> jar.getName().replaceFirst("-\\d.*", ""))
+                .containsExactlyInAnyOrderElementsOf(listed);
+    }
+
+    private List<File> jars(String profiles) throws Exception {
+        return Stream.of(classPath(boot, profiles).split(File.pathSeparator, -1))
+                .map(File::new)
+                .toList();
+    }
+
+    private static String classPath(String boot, String profiles) throws Exception {
         String key = boot + " " + profiles;
         if (!CLASS_PATHS.containsKey(key)) {
             Path classes = SOURCE.resolve("trust-starter/target/test-classes");
@@ -143,12 +170,16 @@ class BeforeAndAfterIT extends BeforeAndAfter {
                     "-Dmdep.outputFile=class-path");
             CLASS_PATHS.put(key, classes + File.pathSeparator + Files.readString(build.resolve("class-path")));
         }
+        return CLASS_PATHS.get(key);
+    }
+
+    private static String[] java(String boot, String profiles, String main, List<String> arguments) throws Exception {
         List<String> command = new ArrayList<>(List.of(
                 System.getProperty("java.home") + "/bin/java",
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
                 "-cp",
-                CLASS_PATHS.get(key),
+                classPath(boot, profiles),
                 main));
         command.addAll(arguments);
         return command.toArray(String[]::new);

@@ -17,7 +17,8 @@ final class SupportedBoot implements ApplicationContextInitializer<ConfigurableA
             throw new WrongSetting(
                     "Countersign's starter",
                     "needs Spring Boot 4, and this application runs on " + version,
-                    "Change the version of Spring Boot, or verify the token with Spring Security's resource server.");
+                    "Change the version of Spring Boot. On 3.5, you can instead remove the starter and copy"
+                            + " examples/spring-resource-server from Countersign's sources.");
         }
     }
 }
