@@ -56,7 +56,6 @@
     <dependency>
       <groupId>org.bouncycastle</groupId>
       <artifactId>bcpkix-jdk18on</artifactId>
-      <version>${bouncycastle.version}</version>
       <optional>true</optional>
     </dependency>
     <!-- To read encrypted tokens. -->
