@@ -1,22 +1,22 @@
 package dev.countersign.benchmarks;
 
-import reactor.core.publisher.Mono;
-import dev.countersign.tokens.Digest;
-import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.function.Supplier;
-import java.nio.file.Files;
-import java.util.stream.LongStream;
-import java.io.IOException;
-import java.util.List;
-import java.time.Duration;
-import java.util.stream.DoubleStream;
-import java.util.concurrent.TimeUnit;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import static dev.countersign.benchmarks.Contender.API_KEYS;
 import static dev.countersign.benchmarks.Contender.NO_KEYS;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.countersign.tokens.Digest;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.stream.DoubleStream;
+import java.util.stream.LongStream;
+import reactor.core.publisher.Mono;
 
 /** API keys against bearer tokens, with 100,000 keys in the file, and how soon a change to that file takes effect. */
 final class ApiKeys {
@@ -27,11 +27,14 @@ final class ApiKeys {
     private ApiKeys() {}
 
     static void run(Lab lab) throws IOException {
-        List<String> entries = new ArrayList<>(LongStream.range(0, KEYS).mapToObj(ApiKeys::entry).toList());
+        List<String> entries = new ArrayList<>(
+                LongStream.range(0, KEYS).mapToObj(ApiKeys::entry).toList());
         write(entries);
         Load tokens = Throughput.rotating(lab);
-        Load keys = Load.rotating(new TokenFile(Lab.FOLDER, "api-keys", ApiKeys::key).withAtLeast(Throughput.ROTATING_TOKENS));
-        Running.Work work = (program, seconds) -> program.start(program.contender == API_KEYS ? keys : tokens, seconds).get();
+        Load keys = Load.rotating(
+                new TokenFile(Lab.FOLDER, "api-keys", ApiKeys::key).withAtLeast(Throughput.ROTATING_TOKENS));
+        Running.Work work = (program, seconds) -> program.start(program.contender == API_KEYS ? keys : tokens, seconds)
+                .get();
         Comparison result = new Comparison(lab, "keys", work, NO_KEYS, API_KEYS);
         result.print("1,000 API keys in rotation, against 1,000 tokens", "bearer tokens");
         result.target(API_KEYS, NO_KEYS, 0.9);
@@ -39,7 +42,9 @@ final class ApiKeys {
         Running gateway = lab.get(API_KEYS);
         Load all = Load.rotating(new TokenFile(Lab.FOLDER, "all-api-keys", ApiKeys::key).withAtLeast(KEYS));
         gateway.prepareFor("all keys", Throughput.sending(all));
-        Report.line("With all 100,000 keys in rotation: %,.0f requests a second.", gateway.start(all, 15).get().rate());
+        Report.line(
+                "With all 100,000 keys in rotation: %,.0f requests a second.",
+                gateway.start(all, 15).get().rate());
         double[] delays = new double[CHANGES];
         for (int change = 0; change < CHANGES; change++) {
             Supplier<Round> load = gateway.start(keys, 4);
@@ -47,8 +52,12 @@ final class ApiKeys {
             var unused = load.get();
         }
         double longest = DoubleStream.of(delays).max().orElseThrow();
-        Report.target("a key is revoked within 2 s, under load", longest <= 2,
-                Report.text("%.2f s at most and %.2f s in the median, of %d changes", longest, Report.median(DoubleStream.of(delays)), CHANGES));
+        Report.target(
+                "a key is revoked within 2 s, under load",
+                longest <= 2,
+                Report.text(
+                        "%.2f s at most and %.2f s in the median, of %d changes",
+                        longest, Report.median(DoubleStream.of(delays)), CHANGES));
         Report.line("Live heap: %.0f MB.", Machine.liveHeapBytes(gateway.process.pid()) / Machine.MEGABYTE);
     }
 

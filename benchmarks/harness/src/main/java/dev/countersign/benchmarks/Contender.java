@@ -29,8 +29,8 @@ enum Contender {
     OPA("OPA, asked each time"),
     OPA_CACHED("OPA, with cache: 10s"),
     NO_KEYS("Bearer tokens"),
-API_KEYS("API keys, with 100,000 in the file"),
-LOGOUT_RECEIVER("The gateway that is sent the logouts"),
+    API_KEYS("API keys, with 100,000 in the file"),
+    LOGOUT_RECEIVER("The gateway that is sent the logouts"),
     LOGOUT_FOLLOWER("The gateway that learns of them through Redis");
 
     final String label;

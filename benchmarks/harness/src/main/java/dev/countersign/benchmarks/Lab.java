@@ -134,7 +134,7 @@ final class Lab implements AutoCloseable {
             case STOCK_CHECK -> java(List.of(), jar("stock-service"), "--spring.profiles.active=check");
             case STARTER_GATEWAY -> java(List.of(), jar("starter-gateway"));
             case COUNTERSIGN, TWO_CORES, NO_KEYS -> gateway("gateway.yml");
-case API_KEYS -> gateway("gateway.yml", "api-keys.yml");
+            case API_KEYS -> gateway("gateway.yml", "api-keys.yml");
             case PLAIN_JAR ->
                 java(List.of(), Program.GATEWAY.jar(), "--spring.config.import=file:" + config("gateway.yml"));
             case MANY_ROUTES -> gateway("gateway.yml", ROUTES.toString());

@@ -21,8 +21,8 @@ enum Scenario {
     DPOP,
     SESSIONS,
     RULES,
-KEYS,
-LOGOUT,
+    KEYS,
+    LOGOUT,
     STARTUP,
     RELOAD, CASES, STREAMS,
     STACK,
@@ -50,7 +50,7 @@ LOGOUT,
             case SESSIONS -> Sessions.run(lab);
             case RULES -> Rules.run(lab);
             case KEYS -> ApiKeys.run(lab);
-case LOGOUT -> Logouts.run(lab);
+            case LOGOUT -> Logouts.run(lab);
             case STARTUP -> Startup.run(lab);
             case RELOAD -> Reloads.run(lab);
             case CASES -> Cases.run();
