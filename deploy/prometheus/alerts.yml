@@ -78,3 +78,11 @@ groups:
         annotations:
           summary: The gateway {{ $labels.instance }} has turned clients away at its limit on {{ $labels.bound }}.
           description: Look for a slow service or slow clients. If there are none, add replicas or heap.
+
+      - alert: CountersignNotEnforced
+        expr: max by (route) (countersign_report_only{job="countersign-gateway"}) == 1
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: The route {{ $labels.route }} is not enforced, because report-only is on.
+          description: During a roll-out, silence this alert until the day on which you plan to enforce. /report lists who would be refused.

@@ -3,14 +3,17 @@ package dev.countersign.gateway;
 import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.countersign.testing.Request;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -55,12 +58,16 @@ class AlertsAndDashboardTest {
         // A request is counted just after its response has left.
         eventually(() -> assertThat(doors.gateway.metric("countersign_requests_seconds_count", "outcome=failed"))
                 .isPositive());
-        series = doors.gateway
-                .management("/actuator/prometheus")
-                .send()
-                .body()
-                .lines()
-                .toList();
+        try (Gateway reporting =
+                new Gateway("countersign: {secrets: '${secret}', report-only: true, check.port: 0}", Map.of())) {
+            new Request(reporting.checkPort(), "GET", "/envoy/unrouted").send().assertStatus(200);
+            series = Stream.of(doors.gateway, reporting)
+                    .flatMap(gateway -> gateway.management("/actuator/prometheus")
+                            .send()
+                            .body()
+                            .lines())
+                    .toList();
+        }
     }
 
     static List<Query> alerts() throws IOException {

@@ -158,9 +158,11 @@ class OperationsTest {
 
         eventually(() -> assertThat(gateway.log()).contains("last-of-them"));
         String path = " path=\"/stranger\" ";
- String client = " clientId=\"stranger\\\" x=\\nINFO\" ";
- assertThat(gateway.log()).contains(client);
- assertThat(gateway.log().replace(path, "").replace(client, "") + gateway.management("/actuator/prometheus").send().body()).doesNotContainIgnoringCase("stranger");
+        String client = " clientId=\"stranger\\\" x=\\nINFO\" ";
+        assertThat(gateway.log()).contains(client);
+        assertThat(gateway.log().replace(path, "").replace(client, "")
+                        + gateway.management("/actuator/prometheus").send().body())
+                .doesNotContainIgnoringCase("stranger");
     }
 
     @Test

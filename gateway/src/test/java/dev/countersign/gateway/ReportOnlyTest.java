@@ -1,9 +1,5 @@
 package dev.countersign.gateway;
 
-import org.junit.jupiter.params.provider.FieldSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Tag;
-
 import static dev.countersign.testing.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -23,7 +19,10 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.FieldSource;
 import tools.jackson.databind.JsonNode;
 
 /** Routes that are not enforced: what passes, what never does, and who is told. */

@@ -19,13 +19,16 @@ final class Cases {
         List<String> config = new ArrayList<>(List.of(
                 "countersign.issuers.acme: {issuer: 'https://acme.example', audiences: api, roles-claim: roles}"));
         for (int route = 0; route < ROUTES; route++) {
-            config.add("countersign.routes.r%d: {path: '/r%<d/{id}', uri: 'http://127.0.0.1:9', roles: USER, allow: 'claims.sub == vars.id'}".formatted(route));
+            config.add(
+                    "countersign.routes.r%d: {path: '/r%<d/{id}', uri: 'http://127.0.0.1:9', roles: USER, allow: 'claims.sub == vars.id'}"
+                            .formatted(route));
         }
         List<String> cases = new ArrayList<>(List.of("cases:"));
         for (int number = 0; number < CASES; number++) {
             boolean owner = number % 3 == 0;
             cases.add("- {request: GET /r%d/u%d, issuer: acme, claims: {sub: u%d, roles: [USER]}, expect: %s}"
-                    .formatted(number % ROUTES, number, owner ? number : number + 1, owner ? "admitted" : "not_allowed"));
+                    .formatted(
+                            number % ROUTES, number, owner ? number : number + 1, owner ? "admitted" : "not_allowed"));
         }
         List<String> command = List.of(
                 Machine.jdkTool("java"),
@@ -47,6 +50,8 @@ final class Cases {
         Report.target(
                 "1,000 cases take under 10 s",
                 longest < 10,
-                Report.text("%.1f s at most and %.1f s in the median, of %d runs", longest, Report.median(DoubleStream.of(seconds)), RUNS));
+                Report.text(
+                        "%.1f s at most and %.1f s in the median, of %d runs",
+                        longest, Report.median(DoubleStream.of(seconds)), RUNS));
     }
 }

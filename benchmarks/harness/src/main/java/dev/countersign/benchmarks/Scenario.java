@@ -24,7 +24,9 @@ enum Scenario {
     KEYS,
     LOGOUT,
     STARTUP,
-    RELOAD, CASES, STREAMS,
+    RELOAD,
+    CASES,
+    STREAMS,
     STACK,
     BOOKS,
     REVOCATION;
@@ -54,7 +56,7 @@ enum Scenario {
             case STARTUP -> Startup.run(lab);
             case RELOAD -> Reloads.run(lab);
             case CASES -> Cases.run();
-case STALLED -> StalledClients.run(lab);
+            case STALLED -> StalledClients.run(lab);
             case STREAMS -> IdleStreams.run(lab);
             case STACK -> WholeStack.run(lab.method);
             case BOOKS -> LargeLibrary.run(lab);
