@@ -9,7 +9,6 @@ import dev.countersign.gateway.explain.ExplainPage;
 import dev.countersign.gateway.http.Problems;
 import dev.countersign.gateway.report.Enforcement;
 import dev.countersign.gateway.report.Report;
-import dev.countersign.gateway.report.ReportPage;
 import dev.countersign.tokens.problem.Problem;
 import dev.countersign.tokens.problem.RequestIds;
 import io.micrometer.core.instrument.MeterRegistry;

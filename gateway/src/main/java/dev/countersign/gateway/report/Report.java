@@ -52,7 +52,7 @@ public final class Report {
      * @param verified false if the issuer and the client are only what a refused credential claims
      * @param path that of the last such request
      */
-    record Row(
+    public record Row(
             @Nullable String route,
             String code,
             @Nullable String issuer,
@@ -109,7 +109,7 @@ public final class Report {
     }
 
     /** The most frequent first. */
-    List<Row> rows() {
+    public List<Row> rows() {
         verified.cleanUp();
         unverified.cleanUp();
         return Stream.of(verified.asMap(), unverified.asMap(), others)
@@ -120,7 +120,7 @@ public final class Report {
                 .toList();
     }
 
-    Instant since() {
+    public Instant since() {
         return since;
     }
 

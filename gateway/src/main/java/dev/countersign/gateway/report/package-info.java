@@ -1,4 +1,4 @@
-/** What report-only would have refused: the rows, their page and their metrics. */
+/** What report-only would have refused, and which routes it leaves open. */
 @NullMarked
 package dev.countersign.gateway.report;
 

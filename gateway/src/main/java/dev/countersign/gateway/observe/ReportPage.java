@@ -1,4 +1,4 @@
-package dev.countersign.gateway.report;
+package dev.countersign.gateway.observe;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.countersign.decision.Snapshots;
 import dev.countersign.decision.internal.route.ReportOnly;
 import dev.countersign.gateway.pages.Page;
+import dev.countersign.gateway.report.Report;
 import dev.countersign.tokens.Json;
 import java.nio.ByteBuffer;
 import java.time.Instant;
@@ -25,7 +26,7 @@ import org.springframework.web.util.HtmlUtils;
 import reactor.core.publisher.Mono;
 
 /** {@code /report} on the management port: who would be refused, as a page or as JSON. */
-public final class ReportPage implements WebFilter {
+final class ReportPage implements WebFilter {
     private static final String CONTENT = "{{content}}";
 
     private final String frame =
@@ -35,7 +36,7 @@ public final class ReportPage implements WebFilter {
 
     private record Body(List<Report.Row> rows, Set<String> notEnforced, Instant since) {}
 
-    public ReportPage(Report report, Snapshots snapshots) {
+    ReportPage(Report report, Snapshots snapshots) {
         this.report = report;
         this.snapshots = snapshots;
     }
