@@ -1,5 +1,7 @@
 package dev.countersign.decision;
 
+import dev.countersign.testing.Response;
+
 import static java.util.Objects.requireNonNullElseGet;
 
 import dev.countersign.decision.internal.issuer.Issuers;
@@ -33,7 +35,7 @@ import reactor.netty.http.client.HttpClient;
 /** Who may go where. It is the part of a {@link Snapshot} that needs no signing key, so that {@code explain} can have it. */
 public record Policy(
         Settings settings, RouteTable routes, ReportOnly reportOnly, Components components, Registry registry) {
-    /** For the {@code explain} command. It follows no feed and connects to no Redis. */
+    /** For the commands {@code explain} and {@code test}. It follows no feed and connects to no Redis. */
     public static Policy offline(Configuration read, Resources resources, Clock clock) {
         return open(read, resources, SharedState.in(null, clock), UnaryOperator.identity(), clock, null);
     }

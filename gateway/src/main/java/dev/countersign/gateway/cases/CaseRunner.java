@@ -1,5 +1,7 @@
 package dev.countersign.gateway.cases;
 
+import dev.countersign.decision.internal.bearer.TokenCarriers;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -37,9 +39,8 @@ import org.jspecify.annotations.Nullable;
 record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
     /** Throws an {@link IllegalArgumentException} that names the line, if the case itself is wrong. */
     Explanation run(Case given) {
-        List<String> routes =
-                policy.settings().routes().stream().map(RouteSettings::name).toList();
-        if (given.route() != null && !routes.contains(given.route())) {
+        
+        if (given.route() != null && policy.settings().routes().stream().map(RouteSettings::name).noneMatch(given.route()::equals)) {
             throw given.entry()
                     .wrong("expects the route " + Json.quote(given.route()) + ", which the configuration lacks");
         }
@@ -146,19 +147,19 @@ record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
     private Request requestOf(Case given, String credential, @Nullable RouteMatch match) {
         Question question = new Question(credential, given.request(), given.headers());
         if (match != null && !readsAuthorization(match)) {
-            Section carriers = root.at("routes").at(match.route().name()).at("token");
+            TokenCarriers carriers = TokenCarriers.read(root.at("routes").at(match.route().name()).at("token"));
             List<String> headers = new ArrayList<>(given.headers());
             String target = given.request();
-            if (carriers.at("header").isSet()) {
-                headers.add(carriers.at("header").required() + ": " + credential);
-            } else if (carriers.at("cookie").isSet()) {
-                headers.add("Cookie: " + carriers.at("cookie").required() + "=" + credential);
-            } else if (carriers.at("query").isSet()) {
+            if (carriers.header() != null) {
+                headers.add(carriers.header() + ": " + credential);
+            } else if (carriers.cookie() != null) {
+                headers.add("Cookie: " + carriers.cookie() + "=" + credential);
+            } else if (carriers.query() != null) {
                 target += (target.contains("?") ? "&" : "?")
-                        + carriers.at("query").required() + "=" + credential;
-            } else if (carriers.at("subprotocol").isSet()) {
+                        + carriers.query() + "=" + credential;
+            } else if (carriers.subprotocol() != null) {
                 headers.add(
-                        Request.SUBPROTOCOLS + ": " + carriers.at("subprotocol").required() + ", " + credential);
+                        Request.SUBPROTOCOLS + ": " + carriers.subprotocol() + ", " + credential);
             }
             question = new Question("", target, headers);
         }

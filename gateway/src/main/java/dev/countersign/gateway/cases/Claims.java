@@ -55,7 +55,7 @@ final class Claims {
         given.claims().forEach((name, written) -> {
             switch (name) {
                 case "sub" ->
-                    entry.put("subject", names(written, List.of(written.text())).get(0));
+                    entry.put("subject", ApiKey.checkedName(written, written.text()));
                 case "roles" -> entry.put("roles", names(written, written.texts()));
                 case "scope", "scopes" ->
                     entry.put(
@@ -73,10 +73,7 @@ final class Claims {
     }
 
     private static List<String> names(YamlNode written, List<String> names) {
-        if (!names.stream().allMatch(ApiKey::isName)) {
-            throw written.wrong("of an API key may have up to 256 characters, none of them invisible");
-        }
-        return names;
+        return names.stream().map(name -> ApiKey.checkedName(written, name)).toList();
     }
 
     private static Instant time(YamlNode written, Instant now) {

@@ -1,5 +1,8 @@
 package dev.countersign.gateway.cases;
 
+import io.jsonwebtoken.Jwts;
+import io.jsonwebtoken.security.Keys;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.countersign.decision.internal.settings.Section;
@@ -39,8 +42,6 @@ final class StandIns implements AutoCloseable {
             """, " \n"));
 
     private static final String NEVER_CALLED = "https://never-called.invalid/never-called";
-    private static final String HMAC = "HmacSHA256";
-    private static final Base64.Encoder BASE64_URL = Base64.getUrlEncoder().withoutPadding();
 
     private final String secret = RequestIds.create() + RequestIds.create();
     private final IdentityHashMap<Case, String> apiKeys = new IdentityHashMap<>();
@@ -97,15 +98,7 @@ final class StandIns implements AutoCloseable {
     }
 
     String tokenWith(Map<String, Object> claims) {
-        String content = BASE64_URL.encodeToString(Json.write(Map.of("alg", "HS256"))) + "."
-                + BASE64_URL.encodeToString(Json.write(claims));
-        try {
-            Mac mac = Mac.getInstance(HMAC);
-            mac.init(new SecretKeySpec(secret.getBytes(UTF_8), HMAC));
-            return content + "." + BASE64_URL.encodeToString(mac.doFinal(content.getBytes(UTF_8)));
-        } catch (GeneralSecurityException missing) {
-            throw new IllegalStateException("Every Java has " + HMAC, missing);
-        }
+        return Jwts.builder().content(Json.write(claims)).signWith(Keys.hmacShaKeyFor(secret.getBytes(UTF_8)), Jwts.SIG.HS256).compact();
     }
 
     @Override

@@ -1,5 +1,7 @@
 package dev.countersign.gateway.cases;
 
+import dev.countersign.decision.internal.engine.PolicyEngine;
+
 import dev.countersign.decision.internal.pipeline.AccessRequest;
 import dev.countersign.decision.internal.pipeline.Authorizer;
 import dev.countersign.decision.internal.rule.Facts;
@@ -28,7 +30,7 @@ record StatedEngine(String name, Case given) implements Authorizer {
             case ALLOW -> ADMITTED;
             case DENY -> Mono.error(Facts.refusal(access, found));
             case UNAVAILABLE ->
-                Mono.error(new Refusal(Code.AUTHORIZER_UNAVAILABLE, "The policy engine gave no decision."));
+                Mono.error(PolicyEngine.unavailable(found));
         };
     }
 }

@@ -70,7 +70,7 @@ public record ApiKey(
                         .toList());
     }
 
-    private static String checkedName(YamlNode field, String name) {
+    public static String checkedName(YamlNode field, String name) {
         if (!isName(name)) {
             throw field.wrong("may have up to 256 characters, none of them invisible, and must not be a key");
         }

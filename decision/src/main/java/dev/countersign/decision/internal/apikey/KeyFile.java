@@ -48,8 +48,8 @@ public record KeyFile(Path path) {
         String key = KeyText.create();
         ApiKey entry = new ApiKey(KeyText.idOf(key), subject, roles, scopes, expires, Digest.of(key.getBytes(UTF_8)));
         Files.createDirectories(path.toAbsolutePath().getParent());
-        change(text -> {
-            String lineEnd = text.contains("\r\n") ? "\r\n" : "\n";
+        change(new KeyFileReader(), text -> {
+String lineEnd = text.contains("\r\n") ? "\r\n" : "\n";
             String indent = KeyFileReader.dashOf(text).replace("-", "");
             // YAML allows no entry after an empty list, or after the mark for a document's end.
             String before = text.replaceFirst("(?m)^(\\[ *]|\\.\\.\\.)[ \\t]*(\\R|\\z)", "");
@@ -67,8 +67,9 @@ public record KeyFile(Path path) {
         if (!Files.exists(path)) {
             throw new IllegalArgumentException("there is no such file");
         }
-        change(text -> {
-            new KeyFileReader().read(text, entry -> {
+        KeyFileReader reader = new KeyFileReader();
+change(reader, text -> {
+reader.read(text, entry -> {
                 if (entry.key().id().equals(id)) {
                     found.add(entry);
                 }
@@ -99,7 +100,7 @@ public record KeyFile(Path path) {
     }
 
     /** The lock is on a file of its own, which stays, since the file of keys is replaced. The system frees it if a command dies. */
-    private void change(UnaryOperator<String> edit) throws IOException {
+    private void change(KeyFileReader reader, UnaryOperator<String> edit) throws IOException {
         Path target = Files.exists(path) ? path.toRealPath() : path;
         Path lock = target.resolveSibling("." + target.getFileName() + ".lock");
         try (FileChannel locked = FileChannel.open(lock, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
@@ -110,8 +111,8 @@ public record KeyFile(Path path) {
                 throw new IllegalArgumentException("it would be larger than " + KeyFileReader.MAX_MEGABYTES
                         + " MB; put further keys into another issuer's file");
             }
-            new KeyFileReader().read(text);
-            replace(target, bytes);
+            reader.read(text);
+replace(target, bytes);
         }
     }
 

@@ -22,7 +22,7 @@ public record TokenCarriers(
         @Nullable String subprotocol) {
     private static final Logger log = LoggerFactory.getLogger(TokenCarriers.class);
 
-    static TokenCarriers read(Section section) {
+    public static TokenCarriers read(Section section) {
         section.withKeys("header", "cookie", "query", "subprotocol");
         String header = name(section.at("header"));
         String subprotocol = name(section.at("subprotocol"));

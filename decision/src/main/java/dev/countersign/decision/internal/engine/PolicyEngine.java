@@ -92,7 +92,7 @@ public final class PolicyEngine implements AutoCloseable {
                 });
     }
 
-    static Refusal unavailable(String reason) {
+    public static Refusal unavailable(String reason) {
         return Refusal.outage(
                         Code.AUTHORIZER_UNAVAILABLE, "The gateway could not get a decision from its policy engine")
                 .because(reason);

@@ -52,7 +52,7 @@ public record ReportOnly(boolean everywhere, Set<String> routes) {
     public @Nullable RouteMatch routeOfPreflight(Request preflight, RouteTable table) {
         HttpMethod asked = preflight.headers().getAccessControlRequestMethod();
         try {
-            return asked != null && isOn() && coversAllAt(preflight, table)
+            return asked != null && coversAllAt(preflight, table)
                     ? table.match(
                             new Request(asked, preflight.url(), preflight.headers(), preflight.client()),
                             Checklist.NONE)

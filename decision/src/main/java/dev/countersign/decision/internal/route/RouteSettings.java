@@ -38,6 +38,6 @@ public record RouteSettings(String name, String key, RouteCriteria criteria, Acc
     }
 
     public boolean isAny() {
-        return name.equals(ANY.name);
+        return equals(ANY);
     }
 }

@@ -31,7 +31,7 @@ public final class CallerRules {
             AccessRule rule = route.settings.rule();
             if (!rule.issuers().isEmpty()) {
                 route.authorizers.add(oneOfIssuers(rule.issuers()));
-            } else if (!toBeNamed.isEmpty() && !route.settings.equals(RouteSettings.ANY)) {
+            } else if (!toBeNamed.isEmpty() && !route.settings.isAny()) {
                 route.authorizers.add(noneOfIssuers(toBeNamed));
             }
             Section roles = AccessRule.needing(AccessRule.Access.AUTHENTICATED, route.section, "roles");
