@@ -1,7 +1,5 @@
 package dev.countersign.decision;
 
-import dev.countersign.testing.Response;
-
 import static java.util.Objects.requireNonNullElseGet;
 
 import dev.countersign.decision.internal.issuer.Issuers;

@@ -28,6 +28,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -192,6 +193,28 @@ class PackagedGatewayIT {
         java("", "--help");
 
         assertThat(outputAfterExit(0)).startsWith("Usage:").contains("validate", "explain", "--spring.config.import");
+    }
+
+    @Tag("heavy")
+    @ParameterizedTest
+    @ValueSource(strings = {"validate", "explain", "test"})
+    void eachCommandSaysWhichRoutesAreNotEnforced(String command) throws Exception {
+        String yaml =
+                "countersign: {secrets: '%s', routes.open: {path: /, uri: 'http://127.0.0.1:9', access: public, report-only: true}}";
+        List<String> arguments = new ArrayList<>(List.of(
+                command,
+                "--config",
+                Scratch.file("gateway.yml", yaml.formatted(Gateway.SECRET)).toString()));
+        if (command.equals("explain")) {
+            arguments.add("--request=/");
+        } else if (command.equals("test")) {
+            arguments.add(Scratch.file("cases.yml", "cases: [{request: /, expect: admitted}]")
+                    .toString());
+        }
+
+        java("", arguments.toArray(String[]::new));
+
+        assertThat(outputAfterExit(0)).contains("NOT ENFORCED: open.");
     }
 
     @Test

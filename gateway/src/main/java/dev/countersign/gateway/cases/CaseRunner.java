@@ -1,11 +1,10 @@
 package dev.countersign.gateway.cases;
 
-import dev.countersign.decision.internal.bearer.TokenCarriers;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.decision.Policy;
+import dev.countersign.decision.internal.bearer.TokenCarriers;
 import dev.countersign.decision.internal.engine.EngineRule;
 import dev.countersign.decision.internal.issuer.IssuerSettings;
 import dev.countersign.decision.internal.pipeline.Authenticator;
@@ -39,8 +38,9 @@ import org.jspecify.annotations.Nullable;
 record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
     /** Throws an {@link IllegalArgumentException} that names the line, if the case itself is wrong. */
     Explanation run(Case given) {
-        
-        if (given.route() != null && policy.settings().routes().stream().map(RouteSettings::name).noneMatch(given.route()::equals)) {
+
+        if (given.route() != null
+                && policy.settings().routes().stream().map(RouteSettings::name).noneMatch(given.route()::equals)) {
             throw given.entry()
                     .wrong("expects the route " + Json.quote(given.route()) + ", which the configuration lacks");
         }
@@ -147,7 +147,8 @@ record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
     private Request requestOf(Case given, String credential, @Nullable RouteMatch match) {
         Question question = new Question(credential, given.request(), given.headers());
         if (match != null && !readsAuthorization(match)) {
-            TokenCarriers carriers = TokenCarriers.read(root.at("routes").at(match.route().name()).at("token"));
+            TokenCarriers carriers = TokenCarriers.read(
+                    root.at("routes").at(match.route().name()).at("token"));
             List<String> headers = new ArrayList<>(given.headers());
             String target = given.request();
             if (carriers.header() != null) {
@@ -155,11 +156,9 @@ record CaseRunner(Policy policy, Section root, StandIns standIns, Clock clock) {
             } else if (carriers.cookie() != null) {
                 headers.add("Cookie: " + carriers.cookie() + "=" + credential);
             } else if (carriers.query() != null) {
-                target += (target.contains("?") ? "&" : "?")
-                        + carriers.query() + "=" + credential;
+                target += (target.contains("?") ? "&" : "?") + carriers.query() + "=" + credential;
             } else if (carriers.subprotocol() != null) {
-                headers.add(
-                        Request.SUBPROTOCOLS + ": " + carriers.subprotocol() + ", " + credential);
+                headers.add(Request.SUBPROTOCOLS + ": " + carriers.subprotocol() + ", " + credential);
             }
             question = new Question("", target, headers);
         }

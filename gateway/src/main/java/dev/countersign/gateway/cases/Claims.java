@@ -54,8 +54,7 @@ final class Claims {
         Map<String, Object> entry = new LinkedHashMap<>(Map.of("subject", ANYONE));
         given.claims().forEach((name, written) -> {
             switch (name) {
-                case "sub" ->
-                    entry.put("subject", ApiKey.checkedName(written, written.text()));
+                case "sub" -> entry.put("subject", ApiKey.checkedName(written, written.text()));
                 case "roles" -> entry.put("roles", names(written, written.texts()));
                 case "scope", "scopes" ->
                     entry.put(

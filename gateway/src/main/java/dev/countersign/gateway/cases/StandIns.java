@@ -1,27 +1,22 @@
 package dev.countersign.gateway.cases;
 
-import io.jsonwebtoken.Jwts;
-import io.jsonwebtoken.security.Keys;
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.countersign.decision.internal.settings.Section;
 import dev.countersign.tokens.Digest;
 import dev.countersign.tokens.Json;
 import dev.countersign.tokens.problem.RequestIds;
+import io.jsonwebtoken.Jwts;
+import io.jsonwebtoken.security.Keys;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.GeneralSecurityException;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Base64;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.StringUtils;
 
@@ -98,7 +93,10 @@ final class StandIns implements AutoCloseable {
     }
 
     String tokenWith(Map<String, Object> claims) {
-        return Jwts.builder().content(Json.write(claims)).signWith(Keys.hmacShaKeyFor(secret.getBytes(UTF_8)), Jwts.SIG.HS256).compact();
+        return Jwts.builder()
+                .content(Json.write(claims))
+                .signWith(Keys.hmacShaKeyFor(secret.getBytes(UTF_8)), Jwts.SIG.HS256)
+                .compact();
     }
 
     @Override

@@ -1,12 +1,9 @@
 package dev.countersign.gateway.cases;
 
 import dev.countersign.decision.internal.engine.PolicyEngine;
-
 import dev.countersign.decision.internal.pipeline.AccessRequest;
 import dev.countersign.decision.internal.pipeline.Authorizer;
 import dev.countersign.decision.internal.rule.Facts;
-import dev.countersign.tokens.problem.Code;
-import dev.countersign.tokens.problem.Refusal;
 import dev.countersign.tokens.verify.Checklist;
 import java.util.Locale;
 import reactor.core.publisher.Mono;
@@ -29,8 +26,7 @@ record StatedEngine(String name, Case given) implements Authorizer {
         return switch (response) {
             case ALLOW -> ADMITTED;
             case DENY -> Mono.error(Facts.refusal(access, found));
-            case UNAVAILABLE ->
-                Mono.error(PolicyEngine.unavailable(found));
+            case UNAVAILABLE -> Mono.error(PolicyEngine.unavailable(found));
         };
     }
 }

@@ -49,7 +49,7 @@ public record KeyFile(Path path) {
         ApiKey entry = new ApiKey(KeyText.idOf(key), subject, roles, scopes, expires, Digest.of(key.getBytes(UTF_8)));
         Files.createDirectories(path.toAbsolutePath().getParent());
         change(new KeyFileReader(), text -> {
-String lineEnd = text.contains("\r\n") ? "\r\n" : "\n";
+            String lineEnd = text.contains("\r\n") ? "\r\n" : "\n";
             String indent = KeyFileReader.dashOf(text).replace("-", "");
             // YAML allows no entry after an empty list, or after the mark for a document's end.
             String before = text.replaceFirst("(?m)^(\\[ *]|\\.\\.\\.)[ \\t]*(\\R|\\z)", "");
@@ -68,8 +68,8 @@ String lineEnd = text.contains("\r\n") ? "\r\n" : "\n";
             throw new IllegalArgumentException("there is no such file");
         }
         KeyFileReader reader = new KeyFileReader();
-change(reader, text -> {
-reader.read(text, entry -> {
+        change(reader, text -> {
+            reader.read(text, entry -> {
                 if (entry.key().id().equals(id)) {
                     found.add(entry);
                 }
@@ -112,7 +112,7 @@ reader.read(text, entry -> {
                         + " MB; put further keys into another issuer's file");
             }
             reader.read(text);
-replace(target, bytes);
+            replace(target, bytes);
         }
     }
 

@@ -3,7 +3,6 @@ package dev.countersign.decision.internal.rule;
 import dev.countersign.decision.internal.issuer.IssuerSettings;
 import dev.countersign.decision.internal.pipeline.Authorizer;
 import dev.countersign.decision.internal.route.AccessRule;
-import dev.countersign.decision.internal.route.RouteSettings;
 import dev.countersign.decision.internal.settings.Section;
 import dev.countersign.decision.internal.settings.Value;
 import dev.countersign.decision.internal.setup.Setup;
