@@ -21,7 +21,22 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import reactor.core.publisher.Mono;
 
-/** Tells a proxy what to do with the request that it asked about. */
+/**
+ * Tells a proxy what to do with the request that it asked about. A 200 admits the request, and the proxy relays any
+ * other response to the client. Beside the headers that replace the client's, a 200 may have these:
+ *
+ * <ul>
+ *   <li>{@code Countersign-Target} is the path and query without the token, on a route with {@code token.query}.
+ *   <li>{@code Countersign-Cache-Control} is {@code no-store} for a page load with a session. The proxy adds it to the
+ *       response's {@code Cache-Control}.
+ *   <li>{@code Countersign-Cookie} replaces {@code Cookie} at {@code /nginx}. It is sent only if the cookies changed,
+ *       and is {@code -} if none are left.
+ * </ul>
+ *
+ * <p>At {@code /nginx}, every other response has the status 401 or 403. Its true status, code and body are in
+ * {@code Countersign-Status}, {@code Countersign-Code} and {@code Countersign-Problem}. If a browser is to see a page,
+ * the response also has {@code Countersign-Page}, and a request for {@code /page} with that header gets the page.
+ */
 record CheckResponses(@Nullable Protocol protocol, ResponseHeaders responseHeaders) implements Door {
     private static final String PAGE = "Countersign-Page";
 

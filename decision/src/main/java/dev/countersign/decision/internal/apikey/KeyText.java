@@ -19,6 +19,7 @@ final class KeyText {
 
     private KeyText() {}
 
+    /** The secret has 256 random bits. */
     static String create() {
         return PREFIX + randomHex(8) + "_" + randomHex(32);
     }

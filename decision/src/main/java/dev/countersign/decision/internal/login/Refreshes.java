@@ -35,6 +35,7 @@ final class Refreshes {
     Refreshes(SessionStore store, Limits limits) {
         this.store = store;
         this.patience = limits.keyFetchTimeout();
+        // If the gateway that holds the lock is killed, another one tries again after this time.
         this.lockLife = limits.longestRefresh();
     }
 

@@ -117,6 +117,7 @@ public final class RouteTable {
     /**
      * A reading that meets no route may be a part of the service that is not published. One with a semicolon in a name is
      * let pass: {@code /shelf;sort=title}, taken for one word, is nothing that a service has.
+     * A path variable that {@code require}, {@code allow} or a policy engine uses must be the same in every reading.
      */
     private static void checkAgreement(Found usual, String reading, @Nullable Found other, Checklist checks) {
         boolean agrees = other == null

@@ -12,7 +12,10 @@ import reactor.core.publisher.Mono;
 /** What gateways share, in Redis or in this gateway's memory. Only {@link #close} may block. */
 public interface SharedState extends AutoCloseable {
 
-    /** How many entries a journal keeps, and for how long after the last. */
+    /**
+     * How many entries a journal keeps, and for how long after the last. So many ended sessions take about 25 MB in
+     * each gateway. With several hosts, a browser's logout adds two entries.
+     */
     int JOURNAL_LENGTH = 100_000;
 
     Duration JOURNAL_LIFE = Duration.ofDays(30);
