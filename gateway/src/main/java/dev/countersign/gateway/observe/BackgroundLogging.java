@@ -25,6 +25,7 @@ final class BackgroundLogging {
                 AsyncAppender background = new AsyncAppender();
                 background.setContext(context);
                 background.setName("background-" + direct.getName());
+                // Logback drops lines below WARN once the queue is four fifths full, at about 6,500 lines.
                 background.setQueueSize(8192);
                 background.setNeverBlock(true);
                 background.addAppender(direct);

@@ -57,6 +57,7 @@ final class GracefulShutdown implements WebServerFactoryCustomizer<NettyReactive
             return;
         }
         port = null;
+        // The kernel resets a connection that it has not handed over yet, so a POST on it gets 502 at the gateway.
         closing.close().addListener(closed -> {
             long delay = lastAccepted + FIRST_REQUEST_NANOS - System.nanoTime();
             connections.newCloseFuture().addListener(all -> done.run());

@@ -112,6 +112,7 @@ public final class DecisionMeters implements MeterBinder {
                 });
     }
 
+    /** Each snapshot has its own caches, so these counters start from zero again after a reload. */
     private void cache(MeterRegistry meters, String name, Function<Snapshot, CacheStats> stats) {
         Map<String, ToLongFunction<CacheStats>> results =
                 Map.of("hit", CacheStats::hitCount, "miss", CacheStats::missCount);
