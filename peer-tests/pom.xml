@@ -48,6 +48,11 @@
       <artifactId>awaitility</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.yaml</groupId>
+      <artifactId>snakeyaml</artifactId>
+      <scope>test</scope>
+    </dependency>
     <!-- For test-support, which has the Redis server. -->
     <dependency>
       <groupId>org.springframework</groupId>
