@@ -32,7 +32,7 @@ final class DeletionController {
     private final Deletions deletions;
 
     record Confirmation(
-            @Schema(example = "correct horse battery", format = "password", requiredMode = REQUIRED) @Nullable
+            @Schema(example = "a long passphrase", format = "password", requiredMode = REQUIRED) @Nullable
             String password) {
         @Override
         public String toString() {

@@ -12,7 +12,7 @@ import java.lang.annotation.RetentionPolicy;
 @Retention(RetentionPolicy.RUNTIME)
 @JacksonAnnotationsInside
 @Schema(
-        example = "correct horse battery",
+        example = "a long passphrase",
         format = "password",
         minLength = Password.MIN_LENGTH,
         maxLength = Password.MAX_LENGTH,

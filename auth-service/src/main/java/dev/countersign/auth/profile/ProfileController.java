@@ -59,7 +59,7 @@ final class ProfileController {
             String lastName) {}
 
     record PasswordChange(
-            @Schema(example = "correct horse battery", format = "password", requiredMode = REQUIRED) @Nullable
+            @Schema(example = "a long passphrase", format = "password", requiredMode = REQUIRED) @Nullable
             String currentPassword,
 
             @NewPassword @Nullable String newPassword) {

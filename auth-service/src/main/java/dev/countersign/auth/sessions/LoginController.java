@@ -39,7 +39,7 @@ final class LoginController {
 
             @Schema(hidden = true) @Nullable String username,
 
-            @Schema(example = "correct horse battery", format = "password", requiredMode = REQUIRED) @Nullable
+            @Schema(example = "a long passphrase", format = "password", requiredMode = REQUIRED) @Nullable
             String password,
 
             @Schema(example = "false", description = "Lets the session lie idle for 7 days instead of 30 minutes")
