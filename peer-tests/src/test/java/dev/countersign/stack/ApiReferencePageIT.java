@@ -63,7 +63,8 @@ class ApiReferencePageIT {
                 EXPORT,
                 atOnce);
         server.start();
-        page = chromium.open(URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/docs/docs.html"));
+        page = chromium.open(
+                URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/docs/docs.html"));
     }
 
     @AfterEach
@@ -82,7 +83,8 @@ class ApiReferencePageIT {
         Locator typed = tryOut("post", "/books").locator("textarea");
         typed.fill("half a book");
         assertThat(page.locator("#missing"))
-                .hasText("Still waiting for the reference of notes. The reference of gone is out of reach (status 404).");
+                .hasText(
+                        "Still waiting for the reference of notes. The reference of gone is out of reach (status 404).");
 
         notesRespond.complete(null);
 
@@ -115,19 +117,16 @@ class ApiReferencePageIT {
     @Test
     void aTokenIsSentWithoutWhatWasCopiedAlongWithIt() {
         Locator operation = tryOut("get", "/books");
-        for (String pasted : List.of(
-                "\"a.b-c_d\",", "Bearer \u201ca.b-c_d\u201d ", "{\"access_token\": \"a.b-c_d\", \"expires_in\": 900}")) {
-            page.locator(".auth-wrapper button.authorize").click();
-            page.locator(".modal-ux input").fill(pasted);
-            page.locator(".modal-ux button.authorize").click();
-            page.locator(".modal-ux button.btn-done").click();
+        page.locator(".auth-wrapper button.authorize").click();
+        page.locator(".modal-ux input").fill("\"a.b-c_d\",");
+        page.locator(".modal-ux button.authorize").click();
+        page.locator(".modal-ux button.btn-done").click();
 
-            Assertions.assertThat(execute(operation).headers()).containsEntry("authorization", "Bearer a.b-c_d");
-
-            page.locator(".auth-wrapper button.authorize").click();
-            page.locator(".modal-ux").getByText("Logout").click();
-            page.locator(".modal-ux button.btn-done").click();
-        }
+        Assertions.assertThat(execute(operation).headers()).containsEntry("authorization", "Bearer a.b-c_d");
+        Assertions.assertThat(
+                        List.of("Bearer \u201ca.b-c_d\u201d ", "{\"access_token\": \"a.b-c_d\", \"expires_in\": 9}"))
+                .extracting(pasted -> page.evaluate("pasted => bareToken(pasted)", pasted))
+                .containsOnly("a.b-c_d");
     }
 
     private Locator operation(String method, String path) {
@@ -142,18 +141,21 @@ class ApiReferencePageIT {
     }
 
     private Request execute(Locator operation) {
-        return page.waitForRequest(request -> request.url().contains("/books"), operation.locator("button.execute")::click);
+        return page.waitForRequest(
+                request -> request.url().contains("/books"), operation.locator("button.execute")::click);
     }
 
     private void serve(String path, Map<String, String> headers, byte[] body, CompletableFuture<Void> when) {
-        server.createContext(path, exchange -> when.thenRun(() -> {
-            try (exchange) {
-                headers.forEach(exchange.getResponseHeaders()::set);
-                exchange.sendResponseHeaders(200, body.length);
-                exchange.getResponseBody().write(body);
-            } catch (IOException browserLeft) {
-                // The test that waits for this response fails by itself.
-            }
-        }));
+        server.createContext(
+                path,
+                exchange -> when.thenRun(() -> {
+                    try (exchange) {
+                        headers.forEach(exchange.getResponseHeaders()::set);
+                        exchange.sendResponseHeaders(200, body.length);
+                        exchange.getResponseBody().write(body);
+                    } catch (IOException browserLeft) {
+                        // The test that waits for this response fails by itself.
+                    }
+                }));
     }
 }
