@@ -68,7 +68,7 @@ final class AdminController {
 
             @ArraySchema(
                     schema = @Schema(implementation = Role.class),
-                    arraySchema = @Schema(description = "USER by default"))
+                    arraySchema = @Schema(description = "USER by default", defaultValue = "USER"))
             @Nullable
             List<String> roles,
 

@@ -3,16 +3,20 @@ package dev.countersign.auth.profile;
 import dev.countersign.auth.accounts.Account;
 import dev.countersign.auth.accounts.Names;
 import dev.countersign.auth.accounts.Role;
+import dev.countersign.auth.request.BodyShape;
 import dev.countersign.auth.request.Fields;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A JSON Merge Patch (RFC 7396) of one's own account. */
 final class ProfilePatch {
+    private static final BodyShape SHAPE = new BodyShape(ProfileController.ProfileChange.class);
+
     private ProfilePatch() {}
 
     /** The new names. A client may send back the account that it read, but is told if it asks for more than that. */
     static Names apply(Map<String, Object> patch, Account account) {
+        SHAPE.checkMergePatch(patch);
         Fields fields = new Fields();
         if (patch.containsKey("password")) {
             fields.reject("password", "is changed with PUT /accounts/me/password");

@@ -42,7 +42,10 @@ final class LoginController {
             @Schema(example = "a long passphrase", format = "password", requiredMode = REQUIRED) @Nullable
             String password,
 
-            @Schema(example = "false", description = "Lets the session lie idle for 7 days instead of 30 minutes")
+            @Schema(
+                    example = "false",
+                    defaultValue = "false",
+                    description = "Lets the session lie idle for 7 days instead of 30 minutes")
             @Nullable
             Boolean rememberMe) {
         @Override

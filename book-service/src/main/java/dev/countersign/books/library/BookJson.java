@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.countersign.tokens.problem.InvalidValue;
+import dev.countersign.tokens.problem.NearMiss;
 import dev.countersign.tokens.problem.Refusal;
 import java.time.LocalDate;
 import java.time.format.DateTimeParseException;
@@ -57,7 +58,7 @@ final class BookJson {
         body.propertyNames().stream()
                 .filter(name -> !known.contains(name))
                 .limit(MAX_UNKNOWN_FIELDS_NAMED)
-                .forEach(name -> errors.add(name, "is not a field of a book"));
+                .forEach(name -> errors.add(name, "is not a field of a book" + suggestion(name)));
         errors.refuseIfAny();
         return new BookFields(
                 requireNonNull(title),
@@ -71,6 +72,12 @@ final class BookJson {
                 pages,
                 startedOn,
                 finishedOn);
+    }
+
+    private String suggestion(String unknown) {
+        return NearMiss.of(unknown, known)
+                .map(meant -> "; did you mean " + meant + "?")
+                .orElse("");
     }
 
     private @Nullable String required(String field) {
