@@ -70,10 +70,10 @@ paths:
         - name: tag
           in: query
           description: A tag, spelt exactly. Repeat it to require several.
-          schema: {type: string}
+          schema: {type: array, items: {type: string}}
           examples:
-            none: {summary: Any tag, value: ""}
-            one: {summary: One tag, value: classics}
+            none: {summary: Any tag, value: []}
+            one: {summary: One tag, value: [classics]}
         - name: sort
           in: query
           description: A leading `-` reverses the order. Books without a value come last either way.
@@ -358,13 +358,15 @@ components:
       enum: [to-read, reading, read, abandoned]
     BookFields:
       type: object
-      properties:
+      properties: &book-fields
         title: {type: string, minLength: 1, maxLength: 1000}
         author: {type: string, minLength: 1, maxLength: 1000}
         notes: {type: [string, "null"], maxLength: 30000, description: Searched along with title and author.}
         review: {type: [string, "null"], maxLength: 30000}
         isbn: {type: [string, "null"], description: ISBN-10 or ISBN-13. Hyphens and spaces are dropped.}
-        status: {$ref: "#/components/schemas/BookStatus", description: "`to-read` if left out."}
+        status:
+          anyOf: [{$ref: "#/components/schemas/BookStatus"}, {type: "null"}]
+          description: "`to-read` if left out."
         rating: {type: [number, "null"], minimum: 0.25, maximum: 5, multipleOf: 0.25}
         tags:
           type: [array, "null"]
@@ -374,14 +376,17 @@ components:
         startedOn: {type: [string, "null"], format: date}
         finishedOn: {type: [string, "null"], format: date, description: Not before `startedOn`.}
     Book:
-      allOf:
-        - $ref: "#/components/schemas/BookFields"
-        - type: object
-          required: [id, title, author, status, tags, createdAt, updatedAt]
-          properties:
-            id: {type: string, format: uuid, readOnly: true}
-            createdAt: {type: string, format: date-time, readOnly: true}
-            updatedAt: {type: string, format: date-time, readOnly: true}
+      type: object
+      required: [id, title, author, notes, review, isbn, status, rating, tags, pages, startedOn, finishedOn,
+                 createdAt, updatedAt]
+      # The fields are copied, because generators of clients overlook a `required` in one part of an `allOf`.
+      properties:
+        id: {type: string, format: uuid, readOnly: true}
+        <<: *book-fields
+        status: {$ref: "#/components/schemas/BookStatus"}
+        tags: {type: array, items: {type: string}}
+        createdAt: {type: string, format: date-time, readOnly: true}
+        updatedAt: {type: string, format: date-time, readOnly: true}
     BookPage:
       type: object
       required: [items, next]
@@ -398,6 +403,7 @@ components:
           type: array
           items:
             type: object
+            required: [row, message]
             properties:
               row: {type: integer, description: As a spreadsheet numbers it.}
               message: {type: string}
@@ -416,6 +422,7 @@ components:
           description: With invalid_request.
           items:
             type: object
+            required: [field, message]
             properties:
               field: {type: string}
               message: {type: string}

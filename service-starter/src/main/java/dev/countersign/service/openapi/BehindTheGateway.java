@@ -75,6 +75,7 @@ final class BehindTheGateway implements GlobalOpenApiCustomizer {
     private static Schema<?> problem() {
         Schema<?> fieldError =
                 new ObjectSchema().addProperty("field", new StringSchema()).addProperty("message", new StringSchema());
+        fieldError.setRequired(List.of("field", "message"));
         ObjectSchema problem = new ObjectSchema();
         problem.setDescription("An error, in the form of RFC 9457.");
         problem.addProperty("title", new StringSchema().example("Unauthorized"));
