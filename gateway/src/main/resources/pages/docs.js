@@ -114,4 +114,23 @@ async function show() {
   tell();
 }
 
+// Where a browser's session opens the APIs, the page needs no token: the browser sends the cookie by itself.
+async function showLogin() {
+  const issuers = await read("/docs/logins.json");
+  if (issuers.length === 0) return;
+  const session = await read("/_countersign/session").catch(() => null);
+  const bar = document.getElementById("login");
+  const [text, link] = bar.children;
+  if (issuers.includes(session?.idp)) {
+    const name = session.name ?? session.email;
+    text.textContent = `You are logged in${name ? ` as ${name}` : ""}, so you need no token here.`;
+    link.textContent = "Log out";
+    link.href = "/_countersign/logout";
+  } else {
+    link.href = `/_countersign/login/${issuers.join(",")}?return=/docs`;
+  }
+  bar.hidden = false;
+}
+
 show();
+showLogin();

@@ -6,7 +6,6 @@ import dev.countersign.gateway.forward.FilterChains;
 import dev.countersign.gateway.forward.ForwardingRuntime;
 import dev.countersign.gateway.http.Outcomes;
 import dev.countersign.gateway.pages.ApiDocs;
-import dev.countersign.gateway.settings.GatewaySettings;
 import dev.countersign.gateway.token.TokenExchangeEndpoint;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.Environment;
@@ -49,7 +48,7 @@ public final class ProxyHandler implements HttpHandler {
             TokenExchangeEndpoint tokens) {
         return new Proxy(
                 snapshot,
-                ApiDocs.of(GatewaySettings.of(snapshot.policy()).apis()),
+                ApiDocs.of(snapshot.policy()),
                 tokens,
                 new FilterChains(snapshot, environment, forwarding),
                 outcomes);

@@ -34,7 +34,22 @@ public record BrowserLogin(
         Sites sites = issuers.isEmpty() ? null : new Sites(setup.root().at("public-url"), setup.settings());
         BrowserLogin login =
                 sites == null || running == null ? null : setup.components().add(open(issuers, sites, running, setup));
-        setup.registry().routeSteps.add(route -> SessionAuthenticator.addTo(route, issuers.keySet(), sites, login));
+        List<String> everywhere = onAllRoutes(issuers);
+        setup.registry()
+                .routeSteps
+                .add(route -> SessionAuthenticator.addTo(route, issuers.keySet(), everywhere, sites, login));
+    }
+
+    /** The issuers with {@code login.all-routes}. */
+    public List<String> onAllRoutes() {
+        return onAllRoutes(issuers);
+    }
+
+    private static List<String> onAllRoutes(Map<String, LoginIssuer> issuers) {
+        return issuers.values().stream()
+                .filter(issuer -> issuer.settings().allRoutes())
+                .map(LoginIssuer::name)
+                .toList();
     }
 
     private static BrowserLogin open(

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param label the issuer's name on our pages
  * @param idTokenHint whether a logout may pass the ID token through the browser
+ * @param allRoutes whether its sessions also open the routes that have no {@code login}
  * @param userInfo whether claims are also read from the issuer's UserInfo endpoint
  */
 record LoginSettings(
@@ -29,6 +30,7 @@ record LoginSettings(
         Duration maxLifetime,
         boolean idTokenHint,
         boolean userInfo,
+        boolean allRoutes,
         LoginParameters parameters) {
     private static final String OPENID = "openid";
 
@@ -50,6 +52,7 @@ record LoginSettings(
                         "id-token-hint",
                         "label",
                         "userinfo",
+                        "all-routes",
                         "parameters",
                         "logout-parameters");
         if (!section.isSet()) {
@@ -76,6 +79,7 @@ record LoginSettings(
                 section.value("max-lifetime").duration(Duration.ofHours(12), least),
                 section.value("id-token-hint").flag(),
                 section.value("userinfo").flag(),
+                section.value("all-routes").flag(),
                 LoginParameters.read(section));
     }
 

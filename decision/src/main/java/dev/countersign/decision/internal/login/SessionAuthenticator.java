@@ -27,6 +27,7 @@ import reactor.core.publisher.Mono;
  * Takes a browser's session cookie. It also takes every request that has no credential at all, since it can offer a login.
  *
  * @param issuers those at which a person may log in for this route
+ * @param isApi whether the route has no {@code login} of its own, and so serves programs first
  * @param home where a login takes place if it starts at a host that is not listed
  * @param login null for the {@code explain} command, which cannot look at sessions
  */
@@ -34,15 +35,24 @@ record SessionAuthenticator(
         List<String> issuers,
         boolean optional,
         boolean takesBearer,
+        boolean isApi,
         Site home,
-        @Nullable BrowserLogin login) implements Authenticator {
+        @Nullable BrowserLogin login)
+        implements Authenticator {
 
     /** @param sites null if no issuer has login */
     static void addTo(
-            RouteBuilder route, Set<String> issuersWithLogin, @Nullable Sites sites, @Nullable BrowserLogin login) {
+            RouteBuilder route,
+            Set<String> issuersWithLogin,
+            List<String> onAllRoutes,
+            @Nullable Sites sites,
+            @Nullable BrowserLogin login) {
         Section section = AccessRule.needing(AccessRule.Access.OPTIONAL, route.section, "login");
         List<String> names = section.list().stream().distinct().toList();
         if (names.isEmpty()) {
+            if (sites != null) {
+                addToApi(route, onAllRoutes, sites, login);
+            }
             return;
         }
         AccessRule rule = route.settings.rule();
@@ -62,10 +72,35 @@ record SessionAuthenticator(
                 names,
                 rule.access() == AccessRule.Access.OPTIONAL,
                 rule.ownAuthorization() != OwnAuthorization.PASSED,
-                requireNonNull(sites).homeOf(route),
+                /* isApi= */ false,
+                requireNonNull(sites)
+                        .homeOf(route)
+                        .orElseThrow(
+                                () -> section.wrong(
+                                        "the route's Host predicate matches no host of public-url, so no login could come back to it; add its URL to public-url")),
                 login));
         route.credentialHeaders.add(HttpHeaders.COOKIE);
         route.logins.addAll(names);
+    }
+
+    /** For {@code login.all-routes}: a session stands in wherever the route demands an ordinary token of its issuer. */
+    private static void addToApi(
+            RouteBuilder route, List<String> onAllRoutes, Sites sites, @Nullable BrowserLogin login) {
+        AccessRule rule = route.settings.rule();
+        List<String> names = onAllRoutes.stream()
+                .filter(name -> rule.issuers().isEmpty() || rule.issuers().contains(name))
+                .toList();
+        if (names.isEmpty()
+                || rule.access() != AccessRule.Access.AUTHENTICATED
+                || rule.resource() != null
+                || rule.ownAuthorization() == OwnAuthorization.PASSED) {
+            return;
+        }
+        sites.homeOf(route).ifPresent(home -> {
+            route.authenticators.add(new SessionAuthenticator(
+                    names, /* optional= */ false, /* takesBearer= */ true, /* isApi= */ true, home, login));
+            route.credentialHeaders.add(HttpHeaders.COOKIE);
+        });
     }
 
     /** Browsers send the cookie unasked, so where no token is needed a session that has ended counts as none. */
@@ -111,10 +146,11 @@ record SessionAuthenticator(
     /** A prefetch starts none, since it would take one of the few cookies for a page that may never be shown. */
     @Override
     public Mono<Redirect> offerLogin(Request request, @Nullable StepUp stepUp, @Nullable VerifiedIdentity caller) {
-        if (login == null
-                || !request.method().equals(HttpMethod.GET)
-                || !request.isNavigation()
-                || request.isPrefetch()) {
+        // Some programs, such as Java's HttpURLConnection, ask for text/html. Only browsers send Sec-Fetch-Mode:
+        // navigate.
+        boolean pageLoad =
+                request.isNavigation() && (!isApi || request.headers().containsHeader("Sec-Fetch-Mode"));
+        if (login == null || !request.method().equals(HttpMethod.GET) || !pageLoad || request.isPrefetch()) {
             return Mono.empty();
         }
         return caller == null

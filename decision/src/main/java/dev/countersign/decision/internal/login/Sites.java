@@ -13,6 +13,7 @@ import java.net.URI;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The sites of {@code public-url}. Each has its own cookies and callback, and is another site to the next. */
@@ -69,15 +70,10 @@ final class Sites {
         return host.matches("(?i)(.+\\.)?localhost|127(\\.\\d+){3}|\\[::1]");
     }
 
-    /** Where this route's logins go when they start at a host that is not listed. */
-    Site homeOf(RouteBuilder route) {
+    /** Where this route's logins go when they start at a host that is not listed. Empty if it takes no listed host. */
+    Optional<Site> homeOf(RouteBuilder route) {
         return all().stream()
                 .filter(site -> route.settings.criteria().mayTakeHost(site.host()))
-                .findFirst()
-                .orElseThrow(
-                        () -> route.section
-                                .at("login")
-                                .wrong(
-                                        "the route's Host predicate matches no host of public-url, so no login could come back to it; add its URL to public-url"));
+                .findFirst();
     }
 }
