@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>countersign-auth-service</artifactId>
-  <description>Accounts, logins, sessions and the revocation feed</description>
+  <description>Accounts, logins, sessions, the revocation feed, and a small OpenID Connect provider</description>
 
   <properties>
     <greenmail.version>2.1.13</greenmail.version>
@@ -57,6 +57,14 @@
       <groupId>net.java.dev.jna</groupId>
       <artifactId>jna</artifactId>
       <version>${jna.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>com.nimbusds</groupId>
+      <artifactId>oauth2-oidc-sdk</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.samskivert</groupId>
+      <artifactId>jmustache</artifactId>
     </dependency>
     <dependency>
       <groupId>com.nulab-inc</groupId>

@@ -22,6 +22,11 @@ countersign:
       - POST /auth/password-reset/confirm
       - GET /.well-known/jwks.json
       - GET /v3/api-docs
+      # The OpenID Connect provider checks its own callers: by password, cookie, client secret or access token.
+      - GET /oauth/**
+      - POST /oauth/**
+      - GET /.well-known/oauth-authorization-server/oauth
+      - GET /.well-known/openid-configuration/oauth
 
 spring:
   application:

@@ -58,7 +58,7 @@ class ConfiguredServiceTest {
                 "countersign.accounts.sessions.refresh-grace",
                 "0s");
         CompletableFuture<Replica> starting = CompletableFuture.supplyAsync(
-                () -> new Replica(Clock.systemUTC(), settings), work -> new Thread(work).start());
+                () -> new Replica(Clock.systemUTC(), Visitor.withProvider(settings)), work -> new Thread(work).start());
         eventually(() -> assertThat(output).contains("Retrying in"));
         POSTGRES.sql("CREATE DATABASE closed");
 
@@ -73,6 +73,7 @@ class ConfiguredServiceTest {
             service.deletion(administrator, PASSWORD).send().isRefused(404, "not_found");
             service.deletion(administrator, administrator.account()).send().isRefused(405, "method_not_allowed");
             aNewLoginEndsTheOldOneAlsoInARace(service, email);
+            aBrowserCannotSignUpAndCountsOnceUnderTheCap(service, email);
             withoutGraceASecondUseEndsTheSession(service, email);
             mailGoesToTheDirectoryAndIsRetried(service, email, mail, output);
             shutdownEndsTheFeedInGoodOrder(service, output);
@@ -89,6 +90,20 @@ class ConfiguredServiceTest {
                         .map(Login::of)
                         .map(login -> service.refresh(login).send().status()))
                 .containsExactlyInAnyOrder(200, 401, 401, 401);
+    }
+
+    private static void aBrowserCannotSignUpAndCountsOnceUnderTheCap(Replica service, String email) {
+        Visitor browser = new Visitor(service);
+        assertThat(browser.open(Visitor.request()).response().body()).doesNotContain("Sign up");
+        browser.open("/oauth/sign-up").shows(403, "an administrator makes the accounts");
+        Login web = browser.atWeb(email);
+        Login cli = browser.atCli("openid");
+        service.assertLive(web);
+
+        service.logIn(email);
+
+        service.assertEnded(web);
+        service.assertEnded(cli);
     }
 
     private static void withoutGraceASecondUseEndsTheSession(Replica service, String email) {

@@ -57,6 +57,9 @@ class OutageTest {
                     assertThat(call.send().isRefused(503, "service_unavailable").header("Retry-After"))
                             .isNotNull();
                 }
+                Visitor browser = new Visitor();
+                browser.logIn(Visitor.request(), email).shows(503, "not possible right now");
+                browser.refresh(login).send().isOAuthError(503, "temporarily_unavailable");
                 ONE.actuator("health/readiness").is(503);
                 ONE.actuator("health/liveness").is(200);
                 ONE.call("GET /.well-known/jwks.json").send().is(200);

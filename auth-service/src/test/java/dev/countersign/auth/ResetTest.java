@@ -157,14 +157,14 @@ class ResetTest {
     }
 
     /** Waits until every request has been served. */
-    private static List<MimeMessage> mailsTo(String email) {
+    static List<MimeMessage> mailsTo(String email) {
         eventually(
                 () -> assertThat(POSTGRES.sql("SELECT id FROM reset_requests")).isEmpty());
         return SMTP.findReceivedMessages(user -> user.getEmail().equals(email), mail -> true)
                 .toList();
     }
 
-    private static String tokenIn(Message mail) {
+    static String tokenIn(Message mail) {
         try {
             return TOKEN.matcher(mail.getContent().toString())
                     .results()

@@ -45,6 +45,17 @@ record Response(HttpResponse<String> response) {
         return this;
     }
 
+    Response isOAuthError(int status, String error) {
+        assertThat(is(status).text("error")).isEqualTo(error);
+        return this;
+    }
+
+    Response shows(int status, String... texts) {
+        assertThat(is(status).header("Content-Type")).isEqualTo("text/html;charset=UTF-8");
+        assertThat(response.body()).contains(texts);
+        return this;
+    }
+
     void isInvalid(String... fields) {
         isRefused(400, "invalid_request");
         assertThat(json().required("errors").findValuesAsString("field")).containsExactlyInAnyOrder(fields);

@@ -30,10 +30,15 @@ final class Rig {
     static final Replica ONE =
             new Replica(Clock.systemUTC(), settings(Map.of("COUNTERSIGN_ADMIN_PASSWORD", Replica.PASSWORD)));
 
-    /** Its clock runs ahead by more than the grace time, and it is given another password for the administrator. */
+    /**
+     * Its clock runs ahead by more than the grace time, and it is given another password for the administrator. It alone is an
+     * OpenID Connect provider, and knows the role EDITOR.
+     */
     static final Replica TWO = new Replica(
             Clock.offset(Clock.systemUTC(), CLOCK_LEAD),
-            settings(Map.of(
+            settings(Visitor.withProvider(Map.of(
+                    "countersign.accounts.roles",
+                    "EDITOR",
                     "COUNTERSIGN_ADMIN_PASSWORD",
                     "came too late",
                     "countersign.accounts.cleanup-interval",
@@ -41,7 +46,7 @@ final class Rig {
                     "countersign.accounts.hashing.threads",
                     2,
                     "countersign.accounts.hashing.queue",
-                    14)));
+                    14))));
 
     private Rig() {}
 

@@ -1,6 +1,7 @@
 package dev.countersign.auth.accounts;
 
 import dev.countersign.auth.database.Columns;
+import io.swagger.v3.oas.annotations.media.ArraySchema;
 import io.swagger.v3.oas.annotations.media.Schema;
 import java.time.Instant;
 import java.util.List;
@@ -28,7 +29,7 @@ public record Account(
         @Nullable
         String lastName,
 
-        List<Role> roles,
+        @ArraySchema(schema = @Schema(example = "USER")) List<String> roles,
         boolean enabled,
         Instant createdAt,
         Instant updatedAt) {
@@ -39,7 +40,7 @@ public record Account(
                 row.get("email", String.class),
                 row.optionalText("first_name"),
                 row.optionalText("last_name"),
-                Stream.of(row.get("roles", String[].class)).map(Role::valueOf).toList(),
+                Roles.inOrder(Stream.of(row.get("roles", String[].class))),
                 row.get("enabled", Boolean.class),
                 row.get("created_at", Instant.class),
                 row.get("updated_at", Instant.class));

@@ -30,7 +30,7 @@ public final class Accounts {
     /** Null matches all. */
     public record Filter(
             @Nullable String text,
-            @Nullable Role role,
+            @Nullable String role,
             @Nullable Boolean enabled) {}
 
     Accounts(Database database) {
@@ -115,8 +115,17 @@ public final class Accounts {
                 .then(voidResetTokens(id));
     }
 
+    /** Stores the same password under another hash, so nothing else about the account changes. */
+    public Mono<Void> rehash(UUID id, String passwordHash) {
+        return database.query("UPDATE accounts SET password_hash = :hash WHERE id = :id")
+                .with("id", id)
+                .with("hash", passwordHash)
+                .update()
+                .then();
+    }
+
     /** Disabling also voids the reset tokens that have been mailed. */
-    public Mono<Account> setAccess(UUID id, List<Role> roles, boolean enabled) {
+    public Mono<Account> setAccess(UUID id, List<String> roles, boolean enabled) {
         return database.query(
                         "UPDATE accounts SET roles = :roles, enabled = :enabled, updated_at = now() WHERE id = :id RETURNING *")
                 .with("id", id)
@@ -165,7 +174,7 @@ public final class Accounts {
                 .toLowerCase(Locale.ROOT);
     }
 
-    private static String[] asArray(List<Role> roles) {
-        return Role.names(roles).toArray(String[]::new);
+    private static String[] asArray(List<String> roles) {
+        return roles.toArray(String[]::new);
     }
 }

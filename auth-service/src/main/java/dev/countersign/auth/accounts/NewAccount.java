@@ -1,7 +1,7 @@
 package dev.countersign.auth.accounts;
 
-import dev.countersign.auth.credentials.Password;
+import dev.countersign.auth.credentials.Credential;
 import java.util.List;
 
 /** An account that is about to be stored. */
-public record NewAccount(EmailAddress email, Password password, Names names, List<Role> roles, boolean enabled) {}
+public record NewAccount(EmailAddress email, Credential credential, Names names, List<String> roles, boolean enabled) {}

@@ -8,12 +8,13 @@ import dev.countersign.auth.accounts.Accounts;
 import dev.countersign.auth.accounts.EmailAddress;
 import dev.countersign.auth.accounts.Names;
 import dev.countersign.auth.accounts.NewAccount;
-import dev.countersign.auth.accounts.Role;
+import dev.countersign.auth.accounts.Roles;
 import dev.countersign.auth.accounts.StoredAccount;
 import dev.countersign.auth.callers.Administrator;
+import dev.countersign.auth.credentials.Credential;
+import dev.countersign.auth.credentials.ImportedHash;
 import dev.countersign.auth.credentials.Password;
 import dev.countersign.auth.credentials.PasswordPolicy;
-import dev.countersign.auth.openapi.NewPassword;
 import dev.countersign.auth.openapi.Refuses;
 import dev.countersign.auth.request.Client;
 import dev.countersign.auth.request.Fields;
@@ -30,9 +31,11 @@ import io.swagger.v3.oas.annotations.tags.Tag;
 import java.net.URI;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.ResponseEntity;
+import org.springframework.util.StringUtils;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PatchMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -51,14 +54,27 @@ final class AdminController {
     private static final int MAX_SEARCH_LENGTH = 256;
 
     private final PasswordPolicy passwords;
+    private final Roles known;
     private final Accounts accounts;
     private final Administration administration;
 
+    @Schema(example = """
+            {"email": "grace@example.com", "password": "a long passphrase", "firstName": "Grace", "roles": ["USER"]}""")
     record AccountCreation(
             @Schema(example = "grace@example.com", requiredMode = REQUIRED) @Nullable
             String email,
 
-            @NewPassword @Nullable String password,
+            @Schema(
+                    description = "Required, unless `passwordHash` is given",
+                    example = "a long passphrase",
+                    format = "password",
+                    minLength = Password.MIN_LENGTH,
+                    maxLength = Password.MAX_LENGTH)
+            @Nullable
+            String password,
+
+            @Schema(description = "In place of `password`: a bcrypt or Argon2 hash from another system") @Nullable
+            String passwordHash,
 
             @Schema(example = "Grace", maxLength = Names.MAX_LENGTH) @Nullable
             String firstName,
@@ -67,7 +83,7 @@ final class AdminController {
             String lastName,
 
             @ArraySchema(
-                    schema = @Schema(implementation = Role.class),
+                    schema = @Schema(example = "USER"),
                     arraySchema = @Schema(description = "USER by default", defaultValue = "USER"))
             @Nullable
             List<String> roles,
@@ -80,15 +96,14 @@ final class AdminController {
     }
 
     record AccessChange(
-            @ArraySchema(
-                    schema = @Schema(implementation = Role.class),
-                    arraySchema = @Schema(description = "Replaces the roles"))
+            @ArraySchema(schema = @Schema(example = "USER"), arraySchema = @Schema(description = "Replaces the roles"))
             @Nullable
             List<String> roles,
 
             @Nullable Boolean enabled) {}
 
-    AdminController(Accounts accounts, Administration administration, PasswordPolicy passwords) {
+    AdminController(Accounts accounts, Administration administration, PasswordPolicy passwords, Roles known) {
+        this.known = known;
         this.passwords = passwords;
         this.accounts = accounts;
         this.administration = administration;
@@ -103,14 +118,16 @@ final class AdminController {
                     @RequestParam(required = false)
                     @Nullable
                     String q,
-            @RequestParam(required = false) @Nullable Role role,
+            @RequestParam(required = false) @Nullable String role,
             @RequestParam(required = false) @Nullable Boolean enabled,
             @RequestParam(defaultValue = "50") int limit,
             @RequestParam(required = false) @Nullable String cursor) {
         if (q != null && q.length() > MAX_SEARCH_LENGTH) {
             throw Refusal.invalid("q", "must have at most " + MAX_SEARCH_LENGTH + " characters");
         }
-        return accounts.search(new Accounts.Filter(q, role, enabled), Paging.of(limit, cursor));
+        String wanted = role == null || role.isBlank() ? null : role.strip();
+        known.check("role", Stream.ofNullable(wanted).toList(), List.of());
+        return accounts.search(new Accounts.Filter(q, wanted, enabled), Paging.of(limit, cursor));
     }
 
     @PostMapping
@@ -121,16 +138,27 @@ final class AdminController {
             Administrator actor, @RequestBody AccountCreation request, Client client) {
         Fields fields = new Fields();
         Supplier<EmailAddress> email = fields.required("email", request.email(), EmailAddress::new);
-        Supplier<Password> password = fields.required("password", request.password(), passwords::chosen);
+        Supplier<Credential> credential = credential(request, fields);
         Supplier<Names> names = Names.read(fields, request.firstName(), request.lastName());
-        List<Role> roles =
-                fields.optional("roles", request.roles(), Role::parseAll).get().orElse(List.of(Role.USER));
+        List<String> roles = fields.optional("roles", request.roles(), known::parseKnown)
+                .get()
+                .orElse(List.of(Roles.USER));
         NewAccount account = new NewAccount(
-                email.get(), password.get(), names.get(), roles, requireNonNullElse(request.enabled(), true));
+                email.get(), credential.get(), names.get(), roles, requireNonNullElse(request.enabled(), true));
         return administration
                 .create(actor, account, client)
                 .map(created -> ResponseEntity.created(URI.create("/admin/accounts/" + created.id()))
                         .body(created));
+    }
+
+    private Supplier<Credential> credential(AccountCreation request, Fields fields) {
+        if (!StringUtils.hasLength(request.passwordHash())) {
+            return fields.required("password", request.password(), passwords::chosen);
+        }
+        if (StringUtils.hasLength(request.password())) {
+            fields.reject("passwordHash", "cannot be given together with `password`");
+        }
+        return fields.required("passwordHash", request.passwordHash(), ImportedHash::parse);
     }
 
     @GetMapping("/{id}")
@@ -149,8 +177,8 @@ final class AdminController {
         if (change.roles() == null && change.enabled() == null) {
             fields.reject("roles", "is required unless `enabled` is given");
         }
-        List<Role> roles =
-                fields.optional("roles", change.roles(), Role::parseAll).get().orElse(null);
+        List<String> roles =
+                fields.optional("roles", change.roles(), Roles::parse).get().orElse(null);
         return Ids.parse(id)
                 .flatMap(account -> administration.change(
                         actor, account, new Administration.Access(roles, change.enabled()), client))

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.countersign.auth.accounts.Account;
 import dev.countersign.auth.accounts.Accounts;
 import dev.countersign.auth.accounts.NewAccount;
-import dev.countersign.auth.accounts.Role;
+import dev.countersign.auth.accounts.Roles;
 import dev.countersign.auth.audit.Audit;
 import dev.countersign.auth.audit.AuditEvent;
 import dev.countersign.auth.callers.Administrator;
@@ -28,13 +28,21 @@ final class Administration {
     private final Sessions sessions;
     private final HashingQueue hashing;
     private final Audit audit;
+    private final Roles known;
 
     /** Null leaves as it is. */
-    record Access(@Nullable List<Role> roles, @Nullable Boolean enabled) {}
+    record Access(@Nullable List<String> roles, @Nullable Boolean enabled) {}
 
     private record Change(Account before, Account after, long sessionsEnded) {}
 
-    Administration(AdministratorsLock lock, Accounts accounts, Sessions sessions, HashingQueue hashing, Audit audit) {
+    Administration(
+            AdministratorsLock lock,
+            Accounts accounts,
+            Sessions sessions,
+            HashingQueue hashing,
+            Audit audit,
+            Roles known) {
+        this.known = known;
         this.lock = lock;
         this.accounts = accounts;
         this.sessions = sessions;
@@ -43,7 +51,7 @@ final class Administration {
     }
 
     Mono<Account> create(Administrator actor, NewAccount account, Client client) {
-        return hashing.admit(hasher -> hasher.hash(account.password())
+        return hashing.admit(hasher -> hasher.hash(account.credential())
                 .flatMap(hash -> lock.onBehalfOf(actor.member(), accounts.create(account, hash)))
                 .delayUntil(created -> entry(AuditEvent.ACCOUNT_CREATED, created)
                         .with("actor", actor.member().id())
@@ -57,7 +65,7 @@ final class Administration {
                         .filter(exists -> !exists)
                         .map(none -> first.get())
                         .flatMap(account ->
-                                hasher.hash(account.password()).flatMap(hash -> accounts.create(account, hash))))
+                                hasher.hash(account.credential()).flatMap(hash -> accounts.create(account, hash))))
                 .delayUntil(created -> entry(AuditEvent.ACCOUNT_CREATED, created)
                         .with("actor", "configuration")
                         .write()));
@@ -72,7 +80,8 @@ final class Administration {
     }
 
     private Mono<Change> apply(Account before, Access access) {
-        List<Role> roles = requireNonNullElse(access.roles(), before.roles());
+        List<String> roles = requireNonNullElse(access.roles(), before.roles());
+        known.check("roles", roles, before.roles());
         boolean enabled = requireNonNullElse(access.enabled(), before.enabled());
         if (roles.equals(before.roles()) && enabled == before.enabled()) {
             return Mono.just(new Change(before, before, 0));
@@ -87,7 +96,7 @@ final class Administration {
             return Mono.empty();
         }
         return entry(AuditEvent.ACCOUNT_CHANGED, change.after())
-                .with("rolesBefore", Role.names(change.before().roles()))
+                .with("rolesBefore", change.before().roles())
                 .with("enabledBefore", change.before().enabled())
                 .with("sessionsEnded", change.sessionsEnded())
                 .with("actor", actor.member().id())
@@ -96,8 +105,6 @@ final class Administration {
     }
 
     private Audit.Entry entry(AuditEvent event, Account account) {
-        return audit.entry(event, account.id())
-                .with("roles", Role.names(account.roles()))
-                .with("enabled", account.enabled());
+        return audit.entry(event, account.id()).with("roles", account.roles()).with("enabled", account.enabled());
     }
 }

@@ -4,7 +4,7 @@ import dev.countersign.auth.accounts.Account;
 import dev.countersign.auth.accounts.EmailAddress;
 import dev.countersign.auth.accounts.Names;
 import dev.countersign.auth.accounts.NewAccount;
-import dev.countersign.auth.accounts.Role;
+import dev.countersign.auth.accounts.Roles;
 import dev.countersign.auth.credentials.PasswordPolicy;
 import dev.countersign.auth.settings.Settings;
 import dev.countersign.service.errors.Outages;
@@ -47,7 +47,7 @@ final class FirstAdministrator implements SmartInitializingSingleton {
                 email,
                 parse("password", admin.password(), passwords::chosen),
                 new Names(null, null),
-                List.of(Role.USER, Role.ADMIN),
+                List.of(Roles.USER, Roles.ADMIN),
                 true);
         // Addresses are not verified, so whoever registered this one first must not be promoted.
         Account created = Mono.defer(() -> administration.createFirst(account))

@@ -1,6 +1,6 @@
 package dev.countersign.auth.callers;
 
-import dev.countersign.auth.accounts.Role;
+import dev.countersign.auth.accounts.Roles;
 import dev.countersign.auth.request.Client;
 import dev.countersign.service.Caller;
 import dev.countersign.tokens.problem.Code;
@@ -60,14 +60,15 @@ final class CallerArguments implements WebFilter, SyncHandlerMethodArgumentResol
         }
         Identified identified = exchange.getAttribute(IDENTIFIED);
         if (identified == null) {
-            throw new Refusal(Code.ISSUER_NOT_ALLOWED, "Only a token from POST /auth/login is accepted here.");
+            throw new Refusal(
+                    Code.ISSUER_NOT_ALLOWED, "Only a login to one of this service's own accounts is accepted here.");
         }
         Member member = identified.member();
         if (parameter.getParameterType() == Member.class) {
             return member;
         }
-        if (!identified.caller().roles().contains(Role.ADMIN.name())
-                || !member.stored().account().roles().contains(Role.ADMIN)) {
+        if (!identified.caller().roles().contains(Roles.ADMIN)
+                || !member.stored().account().roles().contains(Roles.ADMIN)) {
             throw new Refusal(Code.ROLE_MISSING, "This needs the role ADMIN.");
         }
         return new Administrator(member);

@@ -20,12 +20,19 @@ public final class Hasher {
         this.decoy = argon2.hash(OpaqueToken.create().text());
     }
 
-    public Mono<String> hash(Password password) {
-        return Mono.fromSupplier(() -> argon2.hash(password.text())).subscribeOn(threads);
+    /** What to store for it. */
+    public Mono<String> hash(Credential credential) {
+        return credential instanceof Password password
+                ? Mono.fromSupplier(() -> argon2.hash(password.text())).subscribeOn(threads)
+                : Mono.just(((ImportedHash) credential).toStore());
     }
 
     /** Without a hash it does the same work and says no, so that the time taken does not show who has an account. */
     Mono<Boolean> matches(Password password, @Nullable String hash) {
+        if (hash != null && ImportedHash.isStoredIn(hash)) {
+            return Mono.fromSupplier(() -> ImportedHash.read(hash).matches(password, argon2))
+                    .subscribeOn(threads);
+        }
         return Mono.fromSupplier(() -> argon2.matches(password.text(), requireNonNullElse(hash, decoy)) && hash != null)
                 .subscribeOn(threads);
     }

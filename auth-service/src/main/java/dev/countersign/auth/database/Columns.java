@@ -17,6 +17,10 @@ public final class Columns {
         return requireNonNull(row.get(column, type), column);
     }
 
+    public <T> @Nullable T optional(String column, Class<T> type) {
+        return row.get(column, type);
+    }
+
     public @Nullable String optionalText(String column) {
         return row.get(column, String.class);
     }

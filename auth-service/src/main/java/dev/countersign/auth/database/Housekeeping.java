@@ -17,7 +17,8 @@ import reactor.core.scheduler.Schedulers;
 @Component
 final class Housekeeping implements SmartLifecycle {
     private static final Logger LOG = LoggerFactory.getLogger(Housekeeping.class);
-    private static final List<String> TABLES = List.of("sessions", "revocations", "password_failures", "reset_tokens");
+    private static final List<String> TABLES =
+            List.of("sessions", "revocations", "password_failures", "reset_tokens", "authorization_codes");
     private static final int BATCH = 200;
 
     private final Database database;

@@ -2,7 +2,7 @@ package dev.countersign.auth.deletion;
 
 import dev.countersign.auth.accounts.Account;
 import dev.countersign.auth.accounts.Accounts;
-import dev.countersign.auth.accounts.Role;
+import dev.countersign.auth.accounts.Roles;
 import dev.countersign.auth.accounts.StoredAccount;
 import dev.countersign.auth.admin.AdministratorsLock;
 import dev.countersign.auth.audit.Audit;
@@ -72,7 +72,7 @@ record Deletions(
     /** Sessions go first: a refresh that holds one needs the account's row, and the two would deadlock. */
     private Mono<Long> remove(StoredAccount stored, String subject) {
         Account account = stored.account();
-        boolean administrator = account.enabled() && account.roles().contains(Role.ADMIN);
+        boolean administrator = account.enabled() && account.roles().contains(Roles.ADMIN);
         return sessions.endAll(account.id())
                 .delayUntil(ended -> accounts.delete(stored)
                         .then(administrator ? administrators.requireAnAdministrator() : Mono.empty())

@@ -42,10 +42,12 @@ final class ApiDocument {
     @Bean
     OpenAPI accountsApi() {
         return new OpenAPI()
-                .info(new Info()
-                        .title("Accounts")
-                        .version("1")
-                        .description("Register, log in, and paste the `access_token` into **Authorize**."));
+                .info(
+                        new Info()
+                                .title("Accounts")
+                                .version("1")
+                                .description(
+                                        "If this page has a **Log in** button at the top, use that. Otherwise register, log in, and paste the `access_token` into **Authorize**."));
     }
 
     @Bean

@@ -2,7 +2,6 @@ package dev.countersign.auth.profile;
 
 import dev.countersign.auth.accounts.Account;
 import dev.countersign.auth.accounts.Names;
-import dev.countersign.auth.accounts.Role;
 import dev.countersign.auth.request.BodyShape;
 import dev.countersign.auth.request.Fields;
 import java.util.Map;
@@ -22,7 +21,7 @@ final class ProfilePatch {
             fields.reject("password", "is changed with PUT /accounts/me/password");
         }
         requireUnchanged(fields, patch, "email", account.email());
-        requireUnchanged(fields, patch, "roles", Role.names(account.roles()));
+        requireUnchanged(fields, patch, "roles", account.roles());
         requireUnchanged(fields, patch, "enabled", account.enabled());
         return Names.read(
                         fields,

@@ -36,6 +36,7 @@ final class ResetMail {
     private final @Nullable Path directory;
     private final InternetAddress from;
     private final Settings.Reset reset;
+    private final @Nullable String url;
     private final Session session;
 
     ResetMail(ObjectProvider<JavaMailSender> smtp, Settings settings) {
@@ -45,6 +46,9 @@ final class ResetMail {
                 : Path.of(settings.mail().directory());
         this.from = sender(settings.mail().from());
         this.reset = settings.reset();
+        this.url = reset.url() == null && settings.publicUrl() != null
+                ? settings.issuer() + "/new-password?token=" + Settings.Reset.TOKEN_PLACEHOLDER
+                : reset.url();
         Properties properties = new Properties();
         // Otherwise each character is cut to its low byte, and the letter U+010A becomes a line feed.
         properties.setProperty("mail.mime.allowutf8", "true");
@@ -75,7 +79,7 @@ final class ResetMail {
     }
 
     private String text(OpaqueToken token) {
-        String url = reset.url();
+
         String step = url == null
                 ? "Send this token and your new password to POST /auth/password-reset/confirm."
                 : "Choose a new one here:\n\n" + url.replace(Settings.Reset.TOKEN_PLACEHOLDER, token.text());

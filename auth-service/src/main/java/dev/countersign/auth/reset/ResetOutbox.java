@@ -27,7 +27,7 @@ import reactor.core.scheduler.Schedulers;
  * <p>They wait in the database, so one survives a crash or a mail server that is down, and any replica may serve it.
  */
 @Component
-final class ResetOutbox implements SmartLifecycle {
+public final class ResetOutbox implements SmartLifecycle {
     private static final Logger LOG = LoggerFactory.getLogger(ResetOutbox.class);
     private static final Duration POLL_INTERVAL = Duration.ofSeconds(2);
     private static final Duration RETRY_AFTER = Duration.ofMinutes(1);
@@ -52,7 +52,7 @@ final class ResetOutbox implements SmartLifecycle {
         this.failures = meters.counter("countersign.accounts.mail.failures");
     }
 
-    Mono<Void> add(EmailAddress email) {
+    public Mono<Void> add(EmailAddress email) {
         return database.query("INSERT INTO reset_requests (email_key) VALUES (:key)")
                 .with("key", email.key())
                 .update()

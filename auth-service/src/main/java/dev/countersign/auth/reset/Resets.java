@@ -21,7 +21,7 @@ import reactor.core.publisher.Mono;
 
 /** Issues and redeems reset tokens. */
 @Component
-final class Resets {
+public final class Resets {
     /** Bounds the mail that a stranger can cause. The owner loses nothing: every token they were sent still works. */
     private static final int MAX_LIVE_TOKENS = 3;
 
@@ -67,7 +67,7 @@ final class Resets {
     }
 
     /** The token is looked up before the password is hashed, so a made-up one costs little. */
-    Mono<Void> confirm(OpaqueToken token, Password password, Client client) {
+    public Mono<Void> confirm(OpaqueToken token, Password password, Client client) {
         return hashing.admit(hasher -> owner(token)
                 .flatMap(account -> hasher.hash(password)
                         .flatMap(hash -> database.transaction(redeem(token, account, hash)))
@@ -91,7 +91,8 @@ final class Resets {
                 .hasRows();
     }
 
-    private Mono<UUID> owner(OpaqueToken token) {
+    /** Empty if the token is unknown, used or expired. */
+    public Mono<UUID> owner(OpaqueToken token) {
         return database.query("SELECT account_id FROM reset_tokens WHERE hash = :hash AND expires_at > now()")
                 .with("hash", token.hash())
                 .first(row -> row.get("account_id", UUID.class));

@@ -8,9 +8,12 @@ import reactor.core.publisher.Mono;
 
 /** Issues a session's next pair of tokens. */
 @Component
-final class Grants {
+public final class Grants {
     private final Sessions sessions;
     private final AccessTokens accessTokens;
+
+    /** A pair of tokens, and whose they are. */
+    public record Issued(Sessions.Lease lease, Account account, AccessTokens.Signed access, OpaqueToken refresh) {}
 
     Grants(Sessions sessions, AccessTokens accessTokens) {
         this.sessions = sessions;
@@ -18,11 +21,10 @@ final class Grants {
     }
 
     /** Runs in the transaction that holds the lease. */
-    Mono<Tokens> issue(Sessions.Lease lease, Account account) {
-        AccessTokens.Signed access = accessTokens.sign(account, lease.session(), lease.remaining());
+    public Mono<Issued> issue(Sessions.Lease lease, Account account) {
+        AccessTokens.Signed access = accessTokens.sign(account, lease.session(), lease.remaining(), lease.grant());
         OpaqueToken refresh = TokenFamily.nextToken(lease.family());
         return sessions.recordTokens(lease, refresh, access.expiresAt())
-                .thenReturn(
-                        new Tokens(access.text(), "Bearer", access.lifetime().toSeconds(), refresh.text()));
+                .thenReturn(new Issued(lease, account, access, refresh));
     }
 }

@@ -17,6 +17,7 @@ import io.swagger.v3.oas.annotations.Operation;
 import io.swagger.v3.oas.annotations.media.Schema;
 import io.swagger.v3.oas.annotations.tags.Tag;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.CacheControl;
 import org.springframework.http.MediaType;
@@ -32,6 +33,7 @@ import reactor.core.publisher.Mono;
 final class LoginController {
     private final Logins logins;
     private final Refreshes refreshes;
+    private final Grants grants;
 
     record Login(
             @Schema(example = "ada@example.com", description = "Required, unless it is given as `username`") @Nullable
@@ -63,7 +65,8 @@ final class LoginController {
         }
     }
 
-    LoginController(Logins logins, Refreshes refreshes) {
+    LoginController(Logins logins, Refreshes refreshes, Grants grants) {
+        this.grants = grants;
         this.logins = logins;
         this.refreshes = refreshes;
     }
@@ -81,7 +84,7 @@ final class LoginController {
                 : fields.required("email", login.email(), EmailAddress::new);
         Supplier<Password> password = fields.required("password", login.password(), Password::offered);
         boolean rememberMe = requireNonNullElse(login.rememberMe(), false);
-        return logins.logIn(new Logins.Attempt(email.get(), password.get(), rememberMe, client))
+        return logins.logIn(new Logins.Attempt(email.get(), password.get(), rememberMe, client), grants::issue)
                 .map(LoginController::answer);
     }
 
@@ -104,7 +107,7 @@ final class LoginController {
         OpaqueToken token = new Fields()
                 .required("refresh_token", refresh.refreshToken(), OpaqueToken::presented)
                 .get();
-        return refreshes.refresh(token, client).map(LoginController::answer);
+        return refreshes.refresh(token, null, UnaryOperator.identity(), client).map(LoginController::answer);
     }
 
     @Hidden
@@ -113,7 +116,12 @@ final class LoginController {
         return Form.of(exchange).flatMap(form -> refresh(new Refresh(form.text("refresh_token")), client));
     }
 
-    private static ResponseEntity<Tokens> answer(Tokens tokens) {
+    private static ResponseEntity<Tokens> answer(Grants.Issued issued) {
+        Tokens tokens = new Tokens(
+                issued.access().text(),
+                "Bearer",
+                issued.access().lifetime().toSeconds(),
+                issued.refresh().text());
         return ResponseEntity.ok()
                 .cacheControl(CacheControl.noStore())
                 .headers(headers -> headers.setBearerAuth(tokens.accessToken()))

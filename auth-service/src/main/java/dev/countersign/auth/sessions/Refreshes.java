@@ -5,12 +5,14 @@ import dev.countersign.auth.audit.Audit;
 import dev.countersign.auth.audit.AuditEvent;
 import dev.countersign.auth.credentials.OpaqueToken;
 import dev.countersign.auth.database.Database;
+import dev.countersign.auth.keys.ClientGrant;
 import dev.countersign.auth.request.Client;
 import dev.countersign.auth.settings.Settings;
 import dev.countersign.service.database.Uninterrupted;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import java.time.Duration;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
@@ -23,7 +25,7 @@ import reactor.core.publisher.Mono;
  * comes again after the grace time has been copied, and the session ends for the thief and the owner alike.
  */
 @Component
-final class Refreshes {
+public final class Refreshes {
     private final Database database;
     private final Accounts accounts;
     private final Sessions sessions;
@@ -38,8 +40,7 @@ final class Refreshes {
     }
 
     /** A value rather than an error, because ending the session has to commit. */
-    private record Outcome(
-            Sessions.Lease lease, Use use, @Nullable Tokens tokens) {}
+    private record Outcome(Sessions.Lease lease, Use use, Grants.@Nullable Issued tokens) {}
 
     Refreshes(Database database, Accounts accounts, Sessions sessions, Grants grants, Audit audit, Settings settings) {
         this.database = database;
@@ -50,9 +51,17 @@ final class Refreshes {
         this.grace = settings.sessions().refreshGrace();
     }
 
-    Mono<Tokens> refresh(OpaqueToken token, Client client) {
-        Mono<Outcome> exchange =
-                sessions.slide(token, client).flatMap(lease -> spend(token).flatMap(use -> settle(lease, use)));
+    /**
+     * Fails with {@code refresh_token_invalid} if the token buys nothing.
+     *
+     * @param clientId the OAuth client that presents the token, or null. Another client's token counts as unknown.
+     * @param narrow gives the part of that client's grant which the new tokens get. If it throws, the token stays unused.
+     */
+    public Mono<Grants.Issued> refresh(
+            OpaqueToken token, @Nullable String clientId, UnaryOperator<ClientGrant> narrow, Client client) {
+        Mono<Outcome> exchange = sessions.slide(token, clientId, client)
+                .flatMap(lease ->
+                        spend(token).flatMap(use -> settle(use == Use.LATE ? lease : lease.with(narrow), use)));
         return Uninterrupted.run(database.transaction(exchange).delayUntil(outcome -> report(outcome, client)))
                 .mapNotNull(Outcome::tokens)
                 .switchIfEmpty(Mono.error(() -> new Refusal(

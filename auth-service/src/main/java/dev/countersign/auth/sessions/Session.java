@@ -31,7 +31,14 @@ record Session(
                 example = "curl/8.5.0",
                 types = {"string", "null"})
         @Nullable
-        String userAgent) {
+        String userAgent,
+
+        @Schema(
+                description = "The OAuth client that holds it; null for a login with a password",
+                example = "cli",
+                types = {"string", "null"})
+        @Nullable
+        String clientId) {
 
     static Session read(Columns row, UUID current) {
         UUID id = row.get("id", UUID.class);
@@ -43,6 +50,7 @@ record Session(
                 row.get("last_used_at", Instant.class),
                 row.get("expires_at", Instant.class),
                 row.get("address", String.class),
-                row.optionalText("user_agent"));
+                row.optionalText("user_agent"),
+                row.optionalText("client_id"));
     }
 }

@@ -1,21 +1,15 @@
 package dev.countersign.auth.sessions;
 
-import dev.countersign.auth.accounts.Accounts;
-import dev.countersign.auth.audit.Audit;
-import dev.countersign.auth.audit.AuditEvent;
 import dev.countersign.auth.callers.Member;
-import dev.countersign.auth.database.Database;
 import dev.countersign.auth.openapi.Refuses;
 import dev.countersign.auth.request.Client;
 import dev.countersign.auth.request.Ids;
 import dev.countersign.auth.request.Page;
 import dev.countersign.auth.request.Paging;
-import dev.countersign.service.database.Uninterrupted;
 import dev.countersign.tokens.problem.Code;
 import dev.countersign.tokens.problem.Refusal;
 import io.swagger.v3.oas.annotations.Operation;
 import io.swagger.v3.oas.annotations.tags.Tag;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.bind.annotation.DeleteMapping;
@@ -30,23 +24,19 @@ import reactor.core.publisher.Mono;
 @RestController
 @Tag(name = "Sessions")
 final class SessionController {
-    private final Database database;
-    private final Accounts accounts;
     private final Sessions sessions;
-    private final Audit audit;
+    private final Logouts logouts;
 
-    SessionController(Database database, Accounts accounts, Sessions sessions, Audit audit) {
-        this.database = database;
-        this.accounts = accounts;
+    SessionController(Sessions sessions, Logouts logouts) {
         this.sessions = sessions;
-        this.audit = audit;
+        this.logouts = logouts;
     }
 
     @PostMapping("/auth/logout")
     @ResponseStatus(HttpStatus.NO_CONTENT)
     @Operation(summary = "Log out", description = "Ends this session. Every gateway stops accepting its access tokens.")
     Mono<Void> logOut(Member member, Client client) {
-        return end(member, member.session(), client).then();
+        return logouts.end(member.id(), member.session(), client).then();
     }
 
     @GetMapping("/auth/sessions")
@@ -63,11 +53,7 @@ final class SessionController {
     @ResponseStatus(HttpStatus.NO_CONTENT)
     @Operation(summary = "End all my sessions", description = "This one too.")
     Mono<Void> endAllSessions(Member member, Client client) {
-        Mono<Long> endAll = database.transaction(accounts.lock(member.id()).then(sessions.endAll(member.id())));
-        return audited(
-                        endAll,
-                        audit.entry(AuditEvent.SESSIONS_ENDED, member.id()).from(client))
-                .then();
+        return logouts.endAll(member.id(), client).then();
     }
 
     @DeleteMapping("/auth/sessions/{id}")
@@ -76,22 +62,8 @@ final class SessionController {
     @Refuses(Code.NOT_FOUND)
     Mono<Void> endSession(Member member, @PathVariable String id, Client client) {
         return Ids.parse(id)
-                .flatMap(session -> end(member, session, client))
+                .flatMap(session -> logouts.end(member.id(), session, client))
                 .switchIfEmpty(Mono.error(() -> new Refusal(Code.NOT_FOUND, "You have no session with this id.")))
                 .then();
-    }
-
-    private Mono<Long> end(Member member, UUID session, Client client) {
-        return audited(
-                sessions.end(member.id(), session),
-                audit.entry(AuditEvent.SESSIONS_ENDED, member.id())
-                        .with("session", session)
-                        .from(client));
-    }
-
-    /** Empty if no session ended. */
-    private static Mono<Long> audited(Mono<Long> ending, Audit.Entry entry) {
-        return Uninterrupted.run(ending.filter(count -> count > 0)
-                .delayUntil(count -> entry.with("sessionsEnded", count).write()));
     }
 }

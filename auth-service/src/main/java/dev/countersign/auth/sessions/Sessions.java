@@ -5,6 +5,7 @@ import dev.countersign.auth.credentials.OpaqueToken;
 import dev.countersign.auth.database.Columns;
 import dev.countersign.auth.database.Database;
 import dev.countersign.auth.database.Query;
+import dev.countersign.auth.keys.ClientGrant;
 import dev.countersign.auth.request.Client;
 import dev.countersign.auth.request.Page;
 import dev.countersign.auth.request.Paging;
@@ -12,6 +13,8 @@ import dev.countersign.auth.settings.Settings;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.UUID;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 import reactor.core.publisher.Mono;
 
@@ -19,22 +22,35 @@ import reactor.core.publisher.Mono;
 @Component
 public final class Sessions {
     private static final String LEASE =
-            "RETURNING id, account_id, family, ceil(extract(epoch FROM expires_at - now()))::bigint AS remaining";
+            "RETURNING *, ceil(extract(epoch FROM expires_at - now()))::bigint AS remaining";
 
     /** Each is the next token of one tab, or of a response that never arrived. */
     private static final int MOST_UNUSED_TOKENS = 100;
+
+    /** A client starts these with no password, so nothing else would slow down one that loops. */
+    private static final int MOST_CLIENT_SESSIONS = 1000;
 
     private final Database database;
     private final Settings.Sessions limits;
 
     /** A session that this transaction has locked, and how long it has left. */
-    record Lease(UUID session, UUID account, String family, Duration remaining) {
+    public record Lease(
+            UUID session,
+            UUID account,
+            String family,
+            Duration remaining,
+            @Nullable ClientGrant grant) {
         static Lease read(Columns row) {
             return new Lease(
                     row.get("id", UUID.class),
                     row.get("account_id", UUID.class),
                     row.get("family", String.class),
-                    Duration.ofSeconds(row.get("remaining", Long.class)));
+                    Duration.ofSeconds(row.get("remaining", Long.class)),
+                    ClientGrant.read(row));
+        }
+
+        Lease with(UnaryOperator<ClientGrant> change) {
+            return grant == null ? this : new Lease(session, account, family, remaining, change.apply(grant));
         }
     }
 
@@ -57,19 +73,52 @@ public final class Sessions {
                         .first(Lease::read));
     }
 
+    /**
+     * Starts an OAuth client's session. The caller holds the account's lock.
+     *
+     * @param login the browser's session, whose end is also the end of this one. With null it stands alone, and may lie
+     *     idle for as long as a session with {@code rememberMe}.
+     */
+    public Mono<Lease> startFor(ClientGrant grant, UUID account, @Nullable UUID login, Client client) {
+        Query insert = usedBy(client, """
+                INSERT INTO sessions (account_id, family, remember_me, address, user_agent, expires_at,
+                    login_id, client_id, scope, resource, authenticated_at)
+                VALUES (:account, :family, :rememberMe, :address, :agent, least(now() + :idle, :authenticatedAt + :max),
+                    :login, :client, :scope, :resource, :authenticatedAt)
+                """ + LEASE)
+                .with("account", account)
+                .with("family", TokenFamily.create())
+                .with("rememberMe", login == null)
+                .with("idle", login == null ? limits.rememberMeIdleTimeout() : limits.idleTimeout())
+                .with("login", login, UUID.class);
+        Mono<Long> room = database.query("""
+                DELETE FROM sessions WHERE id IN (
+                    SELECT id FROM sessions WHERE account_id = :account AND client_id IS NOT NULL
+                    ORDER BY last_used_at DESC OFFSET :kept)
+                """)
+                .with("account", account)
+                .with("kept", MOST_CLIENT_SESSIONS - 1)
+                .update();
+        return (login == null ? makeRoom(account).then(room) : room)
+                .then(grant.bindTo(insert).first(Lease::read));
+    }
+
     /** Locks the token's session and moves its end forward. Empty if there is no such session any more. */
-    Mono<Lease> slide(OpaqueToken refreshToken, Client client) {
+    Mono<Lease> slide(OpaqueToken refreshToken, @Nullable String clientId, Client client) {
         return usedBy(client, """
                         UPDATE sessions SET last_used_at = now(), address = :address, user_agent = :agent,
                             family = coalesce(family, :newFamily),
-                            expires_at = least(created_at + :max, now() + CASE WHEN remember_me THEN :longIdle ELSE :idle END)
+                            expires_at = least(coalesce(authenticated_at, created_at) + :max,
+                                now() + CASE WHEN remember_me THEN :longIdle ELSE :idle END)
                         WHERE id = coalesce((SELECT session_id FROM refresh_tokens WHERE hash = :hash),
                                 (SELECT id FROM sessions WHERE family = :family))
-                            AND expires_at > now() AND created_at + :max > now()
+                            AND expires_at > now() AND coalesce(authenticated_at, created_at) + :max > now()
+                            AND client_id IS NOT DISTINCT FROM :client
                         """ + LEASE)
                 .with("hash", refreshToken.hash())
                 .with("family", TokenFamily.of(refreshToken), String.class)
                 .with("newFamily", TokenFamily.create())
+                .with("client", clientId, String.class)
                 .with("idle", limits.idleTimeout())
                 .with("longIdle", limits.rememberMeIdleTimeout())
                 .first(Lease::read);
@@ -108,9 +157,12 @@ public final class Sessions {
                 session -> new Paging.Position(session.createdAt(), session.id()));
     }
 
-    /** Gives the number of sessions ended, as do the next two. */
+    /**
+     * Ends a session, and those that clients have started from it if it is a browser's. For such a one the caller holds the
+     * account's lock. Gives the number of sessions ended, as do the next two.
+     */
     Mono<Long> end(UUID account, UUID session) {
-        return database.query("DELETE FROM sessions WHERE id = :id AND account_id = :account")
+        return database.query("DELETE FROM sessions WHERE :id IN (id, login_id) AND account_id = :account")
                 .with("id", session)
                 .with("account", account)
                 .update();
@@ -131,14 +183,15 @@ public final class Sessions {
                 .update();
     }
 
+    /** A browser's session and those that clients have started from it count as one. */
     private Mono<Long> makeRoom(UUID account) {
         if (limits.maxPerAccount() == 0) {
             return Mono.empty();
         }
         return database.query("""
-                        DELETE FROM sessions WHERE id IN (
-                            SELECT id FROM sessions WHERE account_id = :account
-                            ORDER BY expires_at > now() DESC, last_used_at DESC OFFSET :kept)
+                        DELETE FROM sessions WHERE account_id = :account AND coalesce(login_id, id) IN (
+                            SELECT coalesce(login_id, id) FROM sessions WHERE account_id = :account GROUP BY 1
+                            ORDER BY max(expires_at) > now() DESC, max(last_used_at) DESC OFFSET :kept)
                         """)
                 .with("account", account)
                 .with("kept", limits.maxPerAccount() - 1)

@@ -1,9 +1,12 @@
 package dev.countersign.auth.settings;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.countersign.service.settings.WrongSetting;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
@@ -17,6 +20,7 @@ public record Settings(
         @DefaultValue("accounts") String issuerName,
         @DefaultValue("true") boolean selfRegistration,
         @DefaultValue("false") boolean refuseCommonPasswords,
+        @DefaultValue List<String> roles,
         @DefaultValue AccessToken accessToken,
         @DefaultValue Sessions sessions,
         @DefaultValue Throttle throttle,
@@ -25,16 +29,35 @@ public record Settings(
         @DefaultValue Mail mail,
         @DefaultValue Admin admin,
         @DefaultValue List<Erasure> erasure,
-        @DefaultValue("1m") Duration cleanupInterval) {
+        @DefaultValue("1m") Duration cleanupInterval,
+        @Nullable String publicUrl,
+        @DefaultValue Map<String, ClientSettings> clients,
+        @DefaultValue List<String> resources) {
     public static final String PREFIX = "countersign.accounts";
 
     public Settings {
         requireSeconds("key-period", keyPeriod);
         requireSeconds("cleanup-interval", cleanupInterval);
         require(
+                roles.stream().allMatch(role -> role.matches("\\w[\\w.:-]{0,63}")),
+                "roles",
+                "a role has up to 64 letters, digits and . : _ -, as in EDITOR");
+        require(
+                publicUrl != null || (clients.isEmpty() && resources.isEmpty()),
+                "public-url",
+                "clients and resources need it; add the URL at which browsers reach the gateway");
+        publicUrl = publicUrl == null ? null : Urls.origin("public-url", publicUrl);
+        resources.forEach(Urls::checkResource);
+        clients.forEach((id, client) -> client.check(id, accessToken.audience()));
+        require(
                 erasure.stream().map(Erasure::audience).distinct().count() == erasure.size(),
                 "erasure",
                 "an audience is there twice; give its replicas as a list under one uri");
+    }
+
+    /** The URL of the OpenID Connect provider. Ask only where it is on, which {@code public-url} decides. */
+    public String issuer() {
+        return requireNonNull(publicUrl) + "/oauth";
     }
 
     @Override
@@ -155,7 +178,7 @@ public record Settings(
         require(value.toSeconds() >= 1, key, "must be at least one second, with a unit, as in 30s, 15m or 7d");
     }
 
-    private static void require(boolean holds, String key, String problem) {
+    static void require(boolean holds, String key, String problem) {
         if (!holds) {
             throw wrong(key, problem);
         }

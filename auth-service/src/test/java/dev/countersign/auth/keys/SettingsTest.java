@@ -44,6 +44,10 @@ class SettingsTest {
         "sessions.idle-timout, 5m, unbound",
         "throttle.max-delay, 1s, first-delay",
         "hashing.threads, 0, 1 or more",
+        "roles, two words, as in EDITOR",
+        "public-url, http://shop.example, only loopback",
+        "public-url, https://shop.example/oauth, no path",
+        "public-url, '', one URL",
         "reset.url, https://app.example, {token}"
     })
     void aWrongSettingStopsTheStartWithItsKeyAndTheFix(String key, String value, String fix) {
@@ -61,6 +65,28 @@ class SettingsTest {
         service.withPropertyValues(entry + "audience=" + audience, entry + "uri=" + uri)
                 .run(context -> assertThat(NestedExceptionUtils.getMostSpecificCause(context.getStartupFailure()))
                         .hasMessageContainingAll("countersign.accounts.erasure", fix));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "clients.web.secret, '', leave it out",
+        "clients.web.secret, ${NOT_SET}, not set",
+        "clients.web.redirect-uris, '', at least one",
+        "clients.web.redirect-uris, https://*.example/cb, no wildcard",
+        "clients.web.redirect-uris, http://app.example/cb, only loopback",
+        "clients.web.redirect-uris, http://localhost@app.example/cb, only loopback",
+        "clients.web.redirect-uris, javascript:/alert(1), prohibited",
+        "clients.web.post-logout-redirect-uris, /done, whole URL",
+        "clients.countersign.redirect-uris, https://app.example/cb, another id",
+        "resources, mcp, must be a URL"
+    })
+    void aWrongClientOrResourceStopsTheStart(String key, String value, String fix) {
+        service.withPropertyValues(
+                        "countersign.accounts.public-url=https://shop.example",
+                        "countersign.accounts.clients.web.redirect-uris=https://app.example/cb",
+                        "countersign.accounts." + key + "=" + value)
+                .run(context -> assertThat(NestedExceptionUtils.getMostSpecificCause(context.getStartupFailure()))
+                        .hasMessageContainingAll("countersign.accounts.", fix));
     }
 
     @Test

@@ -39,10 +39,7 @@ public final class Outages {
         return Retry.from(failures -> {
             long deadline = System.nanoTime() + TimeUnit.HOURS.toNanos(1);
             return failures.map(Retry.RetrySignal::failure).concatMap(failure -> {
-                if (!isAmong(Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
-                                .limit(20)
-                                .toList())
-                        || System.nanoTime() - deadline > 0) {
+                if (!caused(failure) || System.nanoTime() - deadline > 0) {
                     return Mono.error(failure);
                 }
                 LoggerFactory.getLogger(Outages.class)
@@ -50,6 +47,13 @@ public final class Outages {
                 return Mono.delay(Duration.ofSeconds(1));
             });
         });
+    }
+
+    /** Whether this failure is one that passes with time. */
+    public static boolean caused(Throwable failure) {
+        return isAmong(Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+                .limit(20)
+                .toList());
     }
 
     static boolean isAmong(List<Throwable> causes) {
