@@ -28,7 +28,7 @@ ENTRYPOINT ["/srv/countersign/create-secrets.sh"]
 CMD ["/srv/countersign/secrets"]
 
 FROM runtime AS gateway
-COPY --from=build /source/config/gateway.yml /source/config/account-deletion.yml /source/config/gateway.options ./
+COPY --from=build /source/config/gateway.yml /source/config/account-deletion.yml /source/config/account-login.yml /source/config/gateway.options ./
 COPY --from=build /source/gateway/target/countersign-gateway.jar ./
 # The archive of classes fits only this jar on this JDK, so it is made here.
 USER root

@@ -68,6 +68,12 @@ services:
       COUNTERSIGN_ACCOUNTS_MAIL_DIRECTORY: /srv/countersign/mail
       COUNTERSIGN_ACCOUNTS_ERASURE_0_AUDIENCE: book-service
       COUNTERSIGN_ACCOUNTS_ERASURE_0_URI: http://book-service:8083
+      COUNTERSIGN_ACCOUNTS_PUBLICURL: http://localhost:${PORT:-8080}
+      COUNTERSIGN_ACCOUNTS_CLIENTS_GATEWAY_NAME: Countersign
+      # Spring fills this in, from the file of that name among the secrets.
+      COUNTERSIGN_ACCOUNTS_CLIENTS_GATEWAY_SECRET: $${COUNTERSIGN_LOGIN_SECRET}
+      COUNTERSIGN_ACCOUNTS_CLIENTS_GATEWAY_REDIRECTURIS: http://localhost:${PORT:-8080}/_countersign/callback/accounts,http://127.0.0.1:${PORT:-8080}/_countersign/callback/accounts
+      COUNTERSIGN_ACCOUNTS_CLIENTS_CLI_REDIRECTURIS: http://127.0.0.1/callback
       COUNTERSIGN_ADMIN_EMAIL: ${COUNTERSIGN_ADMIN_EMAIL:-admin@countersign.test}
       # Taken from your shell if it is set there; else the file of this name among the secrets holds it.
       COUNTERSIGN_ADMIN_PASSWORD:
@@ -102,7 +108,9 @@ services:
       SERVER_ADDRESS: 0.0.0.0
       SERVER_PORT: "8080"
       MANAGEMENT_SERVER_PORT: "8081"
-      SPRING_CONFIG_IMPORT: configtree:/srv/countersign/secrets/gateway/,file:/srv/countersign/gateway.yml,file:/srv/countersign/account-deletion.yml
+      SPRING_CONFIG_IMPORT: configtree:/srv/countersign/secrets/gateway/,file:/srv/countersign/gateway.yml,file:/srv/countersign/account-deletion.yml,file:/srv/countersign/account-login.yml
+      ACCOUNTS_PUBLIC_URL: http://localhost:${PORT:-8080}
+      ACCOUNTS_SITES: http://localhost:${PORT:-8080},http://127.0.0.1:${PORT:-8080}
       AUTH_SERVICE_URI: http://auth-service:8082
       BOOK_SERVICE_URI: http://book-service:8083
       ACCOUNTS_ALLOW_INSECURE_HTTP: "true"

@@ -48,6 +48,11 @@ public final class Stack implements AutoCloseable {
         return instance(Program.GATEWAY, 0).uri();
     }
 
+    /** The first gateway by the name that people are told. */
+    public String publicUrl() {
+        return "http://localhost:" + uri().getPort();
+    }
+
     public Postgres postgres() {
         return postgres;
     }
@@ -123,6 +128,13 @@ public final class Stack implements AutoCloseable {
             environment.put("AUTH_SERVICE_URI", addresses(Program.AUTH, ""));
             environment.put("ACCOUNTS_JWKS_URI", addresses(Program.AUTH, "/.well-known/jwks.json"));
             environment.put("ACCOUNTS_REVOCATIONS_URI", addresses(Program.AUTH, "/internal/revocations"));
+            environment.put("ACCOUNTS_PUBLIC_URL", publicUrl());
+            environment.put("ACCOUNTS_SITES", sites(""));
+            environment.put(
+                    "ACCOUNTS_DISCOVERY_URI",
+                    instance(Program.AUTH, instances(Program.GATEWAY).indexOf(instance))
+                                    .uri() + "/oauth/.well-known/openid-configuration");
+            environment.put("COUNTERSIGN_LOGIN_SECRET", loginSecret());
             environment.put("BOOK_SERVICE_URI", addresses(Program.BOOKS, ""));
             // Numbered, because a path may hold a comma.
             for (int i = 0; i < gatewayConfigs.size(); i++) {
@@ -140,6 +152,12 @@ public final class Stack implements AutoCloseable {
             environment.put("COUNTERSIGN_SERVICE_SECRET", authServiceSecret());
             environment.put("COUNTERSIGN_ACCOUNTS_ERASURE_0_AUDIENCE", Program.BOOKS.module());
             environment.put("COUNTERSIGN_ACCOUNTS_ERASURE_0_URI", addresses(Program.BOOKS, ""));
+            environment.put("COUNTERSIGN_ACCOUNTS_PUBLICURL", publicUrl());
+            environment.put("COUNTERSIGN_ACCOUNTS_CLIENTS_GATEWAY_NAME", "Countersign");
+            environment.put("COUNTERSIGN_ACCOUNTS_CLIENTS_GATEWAY_SECRET", loginSecret());
+            environment.put(
+                    "COUNTERSIGN_ACCOUNTS_CLIENTS_GATEWAY_REDIRECTURIS", sites("/_countersign/callback/accounts"));
+            environment.put("COUNTERSIGN_ACCOUNTS_CLIENTS_CLI_REDIRECTURIS", "http://127.0.0.1/callback");
             environment.put(Administrator.EMAIL, administrator.email());
             environment.put(Administrator.PASSWORD, administrator.password());
         }
@@ -148,6 +166,16 @@ public final class Stack implements AutoCloseable {
     /** With which the auth-service asks the gateway for tokens. */
     private String authServiceSecret() {
         return data.secret(Program.AUTH.module(), "COUNTERSIGN_SERVICE_SECRET");
+    }
+
+    /** With which the gateway logs browsers in at the auth-service. */
+    private String loginSecret() {
+        return data.secret(Program.AUTH.module(), "COUNTERSIGN_LOGIN_SECRET");
+    }
+
+    /** People and their programs reach the first gateway by either name. */
+    private String sites(String path) {
+        return publicUrl() + path + "," + uri() + path;
     }
 
     private String addresses(Program program, String path) {

@@ -11,8 +11,10 @@ import java.util.function.Consumer;
 public final class StackPlan {
     final Path dataDirectory;
     final Set<Program> programs = EnumSet.allOf(Program.class);
-    final List<Path> gatewayConfigs =
-            new ArrayList<>(List.of(Project.file("config/gateway.yml"), Project.file("config/account-deletion.yml")));
+    final List<Path> gatewayConfigs = new ArrayList<>(List.of(
+            Project.file("config/gateway.yml"),
+            Project.file("config/account-deletion.yml"),
+            Project.file("config/account-login.yml")));
     final List<Consumer<Instance>> changes = new ArrayList<>();
     int port;
     int replicas = 1;

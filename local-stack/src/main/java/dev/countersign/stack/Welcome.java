@@ -10,6 +10,8 @@ final class Welcome {
 
             Countersign is ready at {gateway}
 
+            Open it in a browser to sign up and try the API.
+
             Register, log in and list your books:
               curl {gateway}/accounts -H 'Content-Type: application/json' \\
                 -d '{"email": "ada@example.com", "password": "a long passphrase"}'
@@ -25,7 +27,7 @@ final class Welcome {
     private Welcome() {}
 
     static String to(Stack stack) {
-        return TEXT.replace("{gateway}", "http://localhost:" + stack.uri().getPort())
+        return TEXT.replace("{gateway}", stack.publicUrl())
                 .replace(
                         "{administrator}",
                         firstAdministrator(stack.administrator(), stack.data().root()));

@@ -27,6 +27,7 @@ class BuildContextIT {
             "pom.xml",
             ".mvn/jvm.config",
             "config/account-deletion.yml",
+            "config/account-login.yml",
             "config/gateway.yml",
             "deploy/docker/healthcheck",
             "any-module/pom.xml",

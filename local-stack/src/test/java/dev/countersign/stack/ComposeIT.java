@@ -202,8 +202,8 @@ class ComposeIT {
         words.add("PATH=" + System.getProperty("java.home") + "/bin:/usr/bin:/bin");
         services.path(service).path("environment").properties().stream()
                 .filter(variable -> !variable.getValue().isNull())
-                .forEach(variable ->
-                        words.add(variable.getKey() + "=" + variable.getValue().asString()));
+                .forEach(variable -> words.add(
+                        variable.getKey() + "=" + variable.getValue().asString().replace("$$", "$")));
         words.addAll(command);
         return inNetwork(
                 Map.of("PROJECT", Project.file("").toString(), "VOLUMES", folder.toString()),

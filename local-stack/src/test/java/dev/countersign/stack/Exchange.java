@@ -33,7 +33,8 @@ record Exchange(String shows, Request request, JsonNode response) {
         ObjectNode parts = Api.JSON.createObjectNode().put("status", answer.status());
         HEADERS.stream()
                 .sorted()
-                .forEach(name -> answer.headers().firstValue(name).ifPresent(value -> parts.put(name, value)));
+                .forEach(name ->
+                        answer.headers().firstValue(name).ifPresent(value -> parts.put(name, onlyTheError(value))));
         if (!answer.header("Content-Type").contains("json")) {
             return parts.put("body", answer.body());
         }
@@ -47,6 +48,11 @@ record Exchange(String shows, Request request, JsonNode response) {
         }
         ANY_VALUE.forEach(field -> body.findParents(field).forEach(parent -> ((ObjectNode) parent).put(field, "any")));
         return parts.set("body", body);
+    }
+
+    /** Of an OAuth error in a redirect, the description is prose and the order of the parameters means nothing. */
+    private static String onlyTheError(String header) {
+        return header.replaceFirst("\\?(.*&)?(error=\\w+).*", "?$2");
     }
 
     @Override

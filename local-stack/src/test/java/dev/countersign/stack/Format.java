@@ -12,7 +12,7 @@ import tools.jackson.core.type.TypeReference;
 record Format(String version) {
     static final List<Program> SERVICES = List.of(Program.AUTH, Program.BOOKS);
 
-    static final List<String> CONFIG_FILES = List.of("gateway.yml", "account-deletion.yml");
+    static final List<String> CONFIG_FILES = List.of("gateway.yml", "account-deletion.yml", "account-login.yml");
     private static final Path ALL = Project.file("local-stack/src/test/formats");
 
     static List<Format> all() throws IOException {
@@ -61,7 +61,17 @@ record Format(String version) {
                     .keySet()
                     .removeIf(variable -> variable.matches(".*(SERVICE_SECRET|_ERASURE_.*)")));
         }
+        if (!logsBrowsersIn()) {
+            plan.each(instance -> instance.environment()
+                    .keySet()
+                    .removeIf(variable ->
+                            variable.matches(".*(_CLIENTS_.*|PUBLIC_?URL|_SITES|_DISCOVERY_URI|_LOGIN_SECRET)")));
+        }
         return plan;
+    }
+
+    boolean logsBrowsersIn() {
+        return Files.exists(file("account-login.yml"));
     }
 
     boolean deletesAccounts() {

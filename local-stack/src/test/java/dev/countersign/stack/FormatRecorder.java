@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Makes the fixtures of a new format version from this build. It runs only when named, as docs/reference/formats.md shows. The
+ * Makes the fixtures of a new format version from this build. It runs only when named, as CONTRIBUTING.md shows. The
  * databases are on the system's PostgreSQL, because ours comes without pg_dump.
  */
 class FormatRecorder {
@@ -22,9 +22,12 @@ class FormatRecorder {
     private static final String VARIABLES = """
             {
               "gateway": {
+                "ACCOUNTS_PUBLIC_URL": "http://localhost:8080",
                 "COUNTERSIGN_INTERNAL_KEYPERIOD": "3650d"
               },
               "auth-service": {
+                "COUNTERSIGN_ACCOUNTS_PUBLICURL": "http://localhost:8080",
+                "COUNTERSIGN_ACCOUNTS_ROLES": "EDITOR",
                 "COUNTERSIGN_ACCOUNTS_KEYPERIOD": "73000d",
                 "COUNTERSIGN_ACCOUNTS_ACCESSTOKEN_LIFETIME": "36500d",
                 "COUNTERSIGN_ACCOUNTS_SESSIONS_IDLETIMEOUT": "40000d",
@@ -76,6 +79,7 @@ class FormatRecorder {
             "gateway/COUNTERSIGN_SECRET",
             "auth-service/COUNTERSIGN_ACCOUNTS_SECRET",
             "auth-service/COUNTERSIGN_SERVICE_SECRET",
+            "auth-service/COUNTERSIGN_LOGIN_SECRET",
             "auth-service/COUNTERSIGN_ADMIN_PASSWORD"
         }) {
             Path file = format.file("secrets/" + secret);

@@ -21,6 +21,9 @@ final class FormatSample {
              "rating": 4.75, "pages": 1232, "tags": ["français", "a, b", "日本語"],
              "startedOn": "1500-02-28", "finishedOn": "2024-02-29",
              "notes": "Two lines,\\n\\tthe second with 'quotes', \\"quotes\\" and a \\\\; 📚", "review": "=Long"}""";
+    private static final String IMPORTED = """
+            {"email": "imported@example.com", "roles": ["EDITOR"],
+             "passwordHash": "$2b$04$dkqJIMrYctZSs0YOvoC1ueLV3Zpb5sGmv7Yj98qosdWoO5qZvboY."}""";
     private static final String CSV = """
             Book Id,Title,Author,My Rating,Date Read
             1,Émile,Jean-Jacques Rousseau,3,2020-01-31
@@ -41,6 +44,7 @@ final class FormatSample {
     private final Person deleted;
     private final String resetToken;
     private final String book;
+    private final CommandLineLogin cli;
 
     /** Stores it, and leaves the book-service stopped, so that an erasure is still owed. */
     FormatSample(Stack stack) throws IOException, InterruptedException {
@@ -71,6 +75,9 @@ final class FormatSample {
         store(upload(), 200);
         String imported = gateway.as(ada).get("/books?q=rousseau").each("id").get(0);
         store(json("PATCH", "/books/" + imported, ada, "{\"title\": \"Émile, or On Education\"}"), 200);
+
+        store(json("POST", "/admin/accounts", admin, IMPORTED), 201);
+        cli = CommandLineLogin.of(gateway, ada.email(), PASSWORD);
 
         deleted = register("deleted@example.com");
         Person deletedInAnOutage = register("owed@example.com");
@@ -125,6 +132,16 @@ final class FormatSample {
         show("nor a deleted one", 401, login(deleted.email(), PASSWORD));
         show("a block after wrong passwords stands", 429, login(guessedAt.email(), PASSWORD));
         show("an e-mail address stays taken", 409, post("/accounts", "email", "åda@example.com", "password", PASSWORD));
+        show(
+                "an imported hash logs in, with the team's own role",
+                200,
+                login("imported@example.com", "correct horse battery"));
+        show("a client's access token opens her books", 200, get("/books", cli.person()));
+        show("its refresh token is good for no one else", 401, refresh(cli.person()));
+        show("it keeps its scope and the time of its login", 200, cli.refresh());
+        assertThat(show("the browser's cookie is still a login", 303, cli.silentRequest())
+                        .header("Location"))
+                .contains("consent_required");
         String newPassword = "made up anew for tests";
         show(
                 "a mailed reset token works",

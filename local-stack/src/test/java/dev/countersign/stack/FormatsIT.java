@@ -76,7 +76,9 @@ class FormatsIT {
     private static void repeat(Exchange exchange, Api gateway) {
         Answer response = exchange.request().sendTo(gateway);
         assertHolds(exchange.response(), Exchange.lastingPartsOf(response), exchange + ": ");
-        if (exchange.response().path("body").has("refresh_token") && response.status() == 200) {
+        if (exchange.request().path().startsWith("/auth/")
+                && response.status() == 200
+                && exchange.response().path("body").has("refresh_token")) {
             gateway.as(Person.from("", response).refreshed(gateway))
                     .get("/accounts/me")
                     .expect(200);

@@ -92,7 +92,7 @@ class PostgresIT {
             }
             assertThat(all.stream().filter(Files::isRegularFile))
                     .map(Files::readString)
-                    .hasSize(7)
+                    .hasSize(8)
                     .doesNotHaveDuplicates();
         }
     }

@@ -148,7 +148,7 @@ class RunIT extends StartedWithRun {
         String visible = commandLines + run.output() + contents(data.resolve("logs"));
 
         assertThat(commandLines).contains("countersign-gateway.jar");
-        assertThat(contents(data.resolve("secrets"))).hasSize(7).noneMatch(visible::contains);
+        assertThat(contents(data.resolve("secrets"))).hasSize(8).noneMatch(visible::contains);
         assertThat(List.of(Person.PASSWORD, ada.accessToken(), ada.refreshToken()))
                 .noneMatch(visible::contains);
     }
