@@ -64,6 +64,17 @@
       <artifactId>spring-context</artifactId>
       <scope>test</scope>
     </dependency>
+    <!-- For an application that logs in with Spring Security. -->
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-security-oauth2-client</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-webflux</artifactId>
+      <scope>test</scope>
+    </dependency>
     <!-- A DPoP client that is not ours. -->
     <dependency>
       <groupId>com.nimbusds</groupId>

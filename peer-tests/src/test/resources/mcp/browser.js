@@ -1,4 +1,4 @@
-// The person at Keycloak's pages: logs in, consents if asked, and returns the query that the client is called back with.
+// The person at the issuer's pages: logs in, consents if asked, and returns the query that the client is called back with.
 export async function logIn(authorizationUrl, callback, username, password) {
   const cookies = new Map();
   let url = authorizationUrl;
@@ -18,10 +18,11 @@ export async function logIn(authorizationUrl, callback, username, password) {
     if (location?.startsWith(callback)) return new URL(location).searchParams;
 
     const action = /<form[^>]* action="([^"]+)"/.exec(page)?.[1].replaceAll("&amp;", "&");
-    if (!location && !action) throw new Error(`Keycloak responded ${response.status} with no form`);
+    if (!location && !action) throw new Error(`The issuer responded ${response.status} with no form`);
     url = new URL(location ?? action, url);
-    const fields = page.includes('name="accept"') ? { accept: "Yes" } : { username, password };
-    form = location ? undefined : new URLSearchParams(fields);
+    const fields = page.includes('name="accept"') ? { accept: "Yes" } : { username, email: username, password };
+    const hidden = [...page.matchAll(/type="hidden" name="(\w+)" value="(\w[^"]*)"/g)].map((field) => field.slice(1));
+    form = location ? undefined : new URLSearchParams([...hidden, ...Object.entries(fields)]);
   }
-  throw new Error("Keycloak never called the client back");
+  throw new Error("The issuer never called the client back");
 }

@@ -16,6 +16,8 @@ import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.regex.Pattern;
 import org.assertj.core.api.Assertions;
 import org.junit.jupiter.api.AfterAll;
@@ -38,6 +40,7 @@ class ApiReferencePageIT {
 
     private final CompletableFuture<Void> notesRespond = new CompletableFuture<>();
     private final CompletableFuture<Void> atOnce = CompletableFuture.completedFuture(null);
+    private final ExecutorService threads = Executors.newCachedThreadPool();
     private final Chromium chromium = new Chromium();
     private HttpServer server;
     private Page page;
@@ -54,6 +57,7 @@ class ApiReferencePageIT {
         Object books = new Yaml().load(Files.readString(Project.file("book-service/src/main/resources/openapi.yml")));
         Map<String, String> json = Map.of("Content-Type", "application/json");
         String apis = "{\"notes\": \"/openapi/notes\", \"gone\": \"/openapi/gone\", \"books\": \"/openapi/books\"}";
+        serve("/docs/logins.json", json, "[]".getBytes(UTF_8), atOnce);
         serve("/docs/apis.json", json, apis.getBytes(UTF_8), atOnce);
         serve("/openapi/books", json, Api.JSON.writeValueAsBytes(books), atOnce);
         serve("/openapi/notes", json, LATE_DOCUMENT.getBytes(UTF_8), notesRespond);
@@ -62,6 +66,7 @@ class ApiReferencePageIT {
                 Map.of("Content-Type", "text/csv;charset=UTF-8", "Content-Disposition", "attachment; filename=b.csv"),
                 EXPORT,
                 atOnce);
+        server.setExecutor(threads);
         server.start();
         page = chromium.open(
                 URI.create("http://127.0.0.1:" + server.getAddress().getPort() + "/docs/docs.html"));
@@ -75,7 +80,9 @@ class ApiReferencePageIT {
     @AfterAll
     void close() {
         chromium.close();
+        notesRespond.complete(null);
         server.stop(0);
+        threads.shutdown();
     }
 
     @Test
@@ -146,16 +153,13 @@ class ApiReferencePageIT {
     }
 
     private void serve(String path, Map<String, String> headers, byte[] body, CompletableFuture<Void> when) {
-        server.createContext(
-                path,
-                exchange -> when.thenRun(() -> {
-                    try (exchange) {
-                        headers.forEach(exchange.getResponseHeaders()::set);
-                        exchange.sendResponseHeaders(200, body.length);
-                        exchange.getResponseBody().write(body);
-                    } catch (IOException browserLeft) {
-                        // The test that waits for this response fails by itself.
-                    }
-                }));
+        server.createContext(path, exchange -> {
+            when.join();
+            try (exchange) {
+                headers.forEach(exchange.getResponseHeaders()::set);
+                exchange.sendResponseHeaders(200, body.length);
+                exchange.getResponseBody().write(body);
+            }
+        });
     }
 }

@@ -6,6 +6,7 @@ import com.microsoft.playwright.BrowserType;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.Playwright;
 import com.microsoft.playwright.assertions.PlaywrightAssertions;
+import com.microsoft.playwright.options.ColorScheme;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -49,8 +50,19 @@ final class Chromium implements AutoCloseable {
 
     /** With cookies of its own, which its tabs share. */
     BrowserContext window() {
+        return window(new Browser.NewContextOptions().setViewportSize(1100, 800));
+    }
+
+    BrowserContext phoneWithoutScript() {
+        return window(new Browser.NewContextOptions()
+                .setViewportSize(320, 640)
+                .setJavaScriptEnabled(false)
+                .setColorScheme(ColorScheme.DARK));
+    }
+
+    private BrowserContext window(Browser.NewContextOptions options) {
         PlaywrightAssertions.setDefaultAssertionTimeout(PATIENCE_MILLIS);
-        BrowserContext window = browser.newContext(new Browser.NewContextOptions().setViewportSize(1100, 800));
+        BrowserContext window = browser.newContext(options);
         window.setDefaultTimeout(PATIENCE_MILLIS);
         return window;
     }
