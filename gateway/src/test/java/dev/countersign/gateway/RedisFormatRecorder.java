@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.json.JsonMapper;
 
-/** Makes the Redis fixture of a new format version from this build. It runs only when named, as docs/reference/formats.md shows. */
+/** Makes the Redis fixture of a new format version from this build. It runs only when named, as CONTRIBUTING.md shows. */
 class RedisFormatRecorder {
     private static final String YAML = """
             countersign:

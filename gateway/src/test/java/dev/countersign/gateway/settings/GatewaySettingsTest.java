@@ -9,7 +9,9 @@ import dev.countersign.decision.internal.state.Resources;
 import dev.countersign.testing.Manual;
 import java.io.IOException;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -98,33 +100,65 @@ class GatewaySettingsTest {
         assertThat(complaint(plain.formatted("id: a,"))).startsWith("countersign.issuers: there is none");
     }
 
-    /** The keys that a level knows are those that its complaint about an unknown one lists. */
+    /** It compares both ways, so it also fails if the search for keys misses some that the manual has. */
     @Test
     void theManualHasEveryKey() {
-        String page = Manual.page("reference/configuration.md")
-                + Manual.page("reference/limits.md")
-                + Manual.page("guides/routing.md");
-        for (String level : List.of(
-                "",
-                "internal.",
-                "limits.",
-                "cors.",
-                "redis.",
-                "docs.",
-                "check.",
-                "services.orders.",
-                "services.orders.workload.",
-                "issuers.acme.",
-                "issuers.acme.revocations.",
-                "issuers.acme.login.",
-                "routes.my-orders.",
-                "routes.my-orders.token.",
-                "routes.my-orders.rate-limit.")) {
-            String known = complaint(yaml(ISSUER, ROUTE, level + "zzz: 1")).split("Known here: ", 2)[1];
+        assertThat(keysInTheManual()).hasSameElementsAs(keysUnder(""));
+    }
 
-            assertThat(known.split(", ", -1))
-                    .allSatisfy(key -> assertThat(page).containsPattern("[`.]" + key + "[`.]"));
+    /** Every key at this level or below it, such as {@code routes.<name>.step-up.acr}. */
+    private static List<String> keysUnder(String level) {
+        List<String> keys = new ArrayList<>();
+        for (String key : knownAt(level)) {
+            List<String> below = new ArrayList<>(keysUnder(level + key + "."));
+            below.addAll(keysUnder(level + key + ".<name>."));
+            // A filter or a predicate in its long form is one value, which has a name and arguments.
+            boolean isValue = below.isEmpty() || below.contains(level + key + ".args");
+            keys.addAll(isValue ? List.of(level + key) : below);
         }
+        return keys;
+    }
+
+    /** The keys that a level knows are those that its complaint about an unknown one lists. */
+    private static List<String> knownAt(String level) {
+        String unknown = level.replace("routes.<name>", "routes.my-orders").replace("<name>", "acme") + "zzz";
+        Throwable failure = catchThrowable(() -> read(yaml(ISSUER, ROUTE, unknown + ": 1")));
+        String complaint = failure == null ? "" : SettingsFailureAnalyzer.describe(failure);
+        if (!complaint.startsWith("countersign." + unknown + ": there is no such key")) {
+            return List.of();
+        }
+        return List.of(complaint.split("Known here: ", 2)[1].split(", ", -1));
+    }
+
+    /** The keys in the reference's tables, each with the prefix that its section says they are under. */
+    private static List<String> keysInTheManual() {
+        List<String> keys = new ArrayList<>();
+        for (String section : Manual.page("reference/configuration.md").split("(?m)^## ", -1)) {
+            if (!section.startsWith("Spring's keys")) {
+                List<String> under = matches("[Uu]nder `([\\w-]+)\\.<\\w+>`", section);
+                String prefix = under.isEmpty() ? "" : under.get(0) + ".<name>.";
+                keysInTables(section).forEach(key -> keys.add(prefix + key));
+            }
+        }
+        String limits = Manual.page("reference/limits.md");
+        keysInTables(limits).forEach(key -> keys.add("limits." + key));
+        keys.addAll(matches("\\| `(limits\\.[\\w-]+)` \\|", limits));
+        return keys;
+    }
+
+    private static List<String> keysInTables(String text) {
+        return matches("(?ms)^(\\| Key .*?)(?:^$|\\z)", text).stream()
+                .flatMap(table -> matches("(?m)^\\| (`[^|]+)", table).stream())
+                .flatMap(firstCell -> matches("`([^`]+)`", firstCell).stream())
+                .toList();
+    }
+
+    private static List<String> matches(String regex, String text) {
+        return Pattern.compile(regex)
+                .matcher(text)
+                .results()
+                .map(match -> match.group(1))
+                .toList();
     }
 
     @Test
