@@ -3,7 +3,7 @@ info:
   title: Books
   version: "1"
   description: |
-    Your own library. Log in, press **Authorize** and paste the access token.
+    Your own library. Log in first.
 
     A book belongs to whoever added it. To anyone else it does not exist.
 servers:

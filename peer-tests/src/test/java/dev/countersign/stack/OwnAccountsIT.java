@@ -99,7 +99,7 @@ class OwnAccountsIT {
         press(page, "Log out");
         page.locator("#login a").click();
         assertThat(page.getByLabel("E-mail address")).isVisible();
-        page.goBack();
+        page.navigate(SITE);
         page.locator(".auth-wrapper button.authorize").click();
         page.locator(".modal-ux input").fill(byApi.accessToken());
         page.locator(".modal-ux button.authorize").click();
