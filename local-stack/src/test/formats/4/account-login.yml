@@ -14,6 +14,8 @@ countersign:
         client-secret: ${COUNTERSIGN_LOGIN_SECRET}
         scopes: [openid, profile, email]
         all-routes: true
+        # The feed brings its logouts, so its tokens need not wait for Redis.
+        back-channel-logout: false
 
   routes:
     # All of /oauth, so that no other service gets the pages' cookies.

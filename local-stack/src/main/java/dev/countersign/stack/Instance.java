@@ -1,5 +1,7 @@
 package dev.countersign.stack;
 
+import java.util.regex.Pattern;
+
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,7 +15,10 @@ public final class Instance extends Child {
     static final String JAVA =
             Path.of(System.getProperty("java.home"), "bin", "java").toString();
 
-    private final Program program;
+    /** The same health check has a part for browser sessions, which is down while a user's own Redis is. */
+private static final Pattern FEED_IS_UP = Pattern.compile("\"accounts\":\\{([^{}]|\\{[^{}]*})*\"status\":\"UP\"");
+
+private final Program program;
     private final int port;
     private final int managementPort;
     private final Map<String, String> environment = new LinkedHashMap<>();
@@ -54,17 +59,15 @@ public final class Instance extends Child {
 
     @Override
     public boolean isReady() {
-        return isUp("/actuator/health/readiness");
+        return Polling.answersOk(managementUri().resolve("/actuator/health/readiness"));
     }
 
     /** Until it has read the revocation feed, a gateway answers 503 to the tokens of our accounts. */
     void awaitRevocations() {
-        await(() -> isUp("/actuator/health/revocations"), "could not read the revocation feed");
+        await(() -> Polling.answersOkOr(FEED_IS_UP, managementUri().resolve("/actuator/health/revocations")), "could not read the revocation feed");
     }
 
-    private boolean isUp(String healthPath) {
-        return Polling.answersOk(managementUri().resolve(healthPath));
-    }
+    
 
     @Override
     List<Integer> ports() {

@@ -53,6 +53,7 @@ record LoginSettings(
                         "label",
                         "userinfo",
                         "all-routes",
+                        "back-channel-logout",
                         "parameters",
                         "logout-parameters");
         if (!section.isSet()) {

@@ -13,16 +13,21 @@ import org.jspecify.annotations.Nullable;
  * @param maxSilence of Redis, after which the issuer's tokens get 503; null to serve on
  */
 record LogoutSettings(List<String> clientIds, @Nullable Duration maxSilence) {
-    /** The client of {@code login} is always among them. */
+    /** The client of {@code login} is among them, unless its issuer sends no logouts. */
     static @Nullable LogoutSettings read(Section issuer) {
         Section login = issuer.at("login");
         Section section = issuer.at("back-channel-logout").withKeys("client-ids", "max-silence");
-        if (!section.isSet() && !login.isSet()) {
+        boolean forLogin = login.isSet()
+                && (!login.at("back-channel-logout").isSet()
+                        || login.value("back-channel-logout").flag());
+        if (!section.isSet() && !forLogin) {
             return null;
         }
         List<String> clientIds = new ArrayList<>(section.at("client-ids").list());
-        Optional.ofNullable(login.at("client-id").text()).ifPresent(clientIds::add);
-        if (clientIds.isEmpty() && !login.isSet()) {
+        if (forLogin) {
+            Optional.ofNullable(login.at("client-id").text()).ifPresent(clientIds::add);
+        }
+        if (clientIds.isEmpty() && !forLogin) {
             throw section.at("client-ids").wrong("it is missing; add the ids of the clients at which people log in");
         }
         return new LogoutSettings(List.copyOf(clientIds), FeedSettings.maxSilence(section));

@@ -4,6 +4,8 @@ import dev.countersign.decision.harness.TestBrowser;
 import dev.countersign.decision.harness.TestSite;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** {@code login.all-routes}: a session also opens routes that have no {@code login}. */
 class AllRoutesTest {
@@ -40,6 +42,19 @@ class AllRoutesTest {
         site.browser()
                 .send("GET", "/books", "Accept: text/html, image/gif, image/jpeg, *; q=.2, */*; q=.2")
                 .assertRefused(401, "token_missing");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"true, 503", "false, 200"})
+    void anIssuerThatSendsNoLogoutsNeedsNoRedisForItsBearerTokens(String sendsLogouts, int status) {
+        try (TestSite alone = new TestSite(
+                "redis", "redis://127.0.0.1:1", "countersign.issuers.acme.login.back-channel-logout", sendsLogouts)) {
+            alone.decider
+                    .get("/orders")
+                    .bearer(alone.acme.server.token().with("name", "Bob"))
+                    .send()
+                    .assertStatus(status);
+        }
     }
 
     @Test
