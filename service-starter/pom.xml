@@ -149,13 +149,6 @@
           </execution>
         </executions>
       </plugin>
-      <!-- The tests spend half their time waiting for shutdowns and timeouts, so two JVMs share the classes. -->
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <forkCount>2</forkCount>
-        </configuration>
-      </plugin>
     </plugins>
   </build>
 </project>

@@ -11,8 +11,10 @@ import dev.countersign.service.settings.WrongSetting;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("heavy")
 class CommonPasswordsTest {
 
     @Test

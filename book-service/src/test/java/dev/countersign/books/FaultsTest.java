@@ -22,11 +22,13 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.locks.LockSupport;
 import org.awaitility.core.ThrowingRunnable;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.web.server.LocalManagementPort;
 
+@Tag("heavy")
 @ExtendWith(LogOnlyOnFailure.class)
 class FaultsTest extends RunningService {
     private static final String BOOK = "{\"title\": \"Emma\", \"author\": \"Austen\"}";

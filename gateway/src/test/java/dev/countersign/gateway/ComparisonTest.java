@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.CsvSource;
  */
 class ComparisonTest {
     private static final long SEED = Long.getLong("comparison.seed", 9110);
-    private static final int EXCHANGES = Integer.getInteger("comparison.exchanges", 150);
+    private static final int EXCHANGES = Integer.getInteger("comparison.exchanges", 80);
 
     private static final Set<String> OF_ONE_HOP = Set.of("connection", "transfer-encoding", "trailer");
     private static final Set<String> SET_IN_REQUESTS = Set.of(

@@ -1,7 +1,5 @@
 package dev.countersign.stack;
 
-import java.util.regex.Pattern;
-
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -9,6 +7,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 
 /** One replica of a program, run from its packaged jar. */
 public final class Instance extends Child {
@@ -16,9 +15,9 @@ public final class Instance extends Child {
             Path.of(System.getProperty("java.home"), "bin", "java").toString();
 
     /** The same health check has a part for browser sessions, which is down while a user's own Redis is. */
-private static final Pattern FEED_IS_UP = Pattern.compile("\"accounts\":\\{([^{}]|\\{[^{}]*})*\"status\":\"UP\"");
+    private static final Pattern FEED_IS_UP = Pattern.compile("\"accounts\":\\{([^{}]|\\{[^{}]*})*\"status\":\"UP\"");
 
-private final Program program;
+    private final Program program;
     private final int port;
     private final int managementPort;
     private final Map<String, String> environment = new LinkedHashMap<>();
@@ -64,10 +63,10 @@ private final Program program;
 
     /** Until it has read the revocation feed, a gateway answers 503 to the tokens of our accounts. */
     void awaitRevocations() {
-        await(() -> Polling.answersOkOr(FEED_IS_UP, managementUri().resolve("/actuator/health/revocations")), "could not read the revocation feed");
+        await(
+                () -> Polling.answersOkOr(FEED_IS_UP, managementUri().resolve("/actuator/health/revocations")),
+                "could not read the revocation feed");
     }
-
-    
 
     @Override
     List<Integer> ports() {

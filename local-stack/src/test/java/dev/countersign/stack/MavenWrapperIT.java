@@ -21,6 +21,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A copy of mvnw, a stand-in for the installed Maven, and a server on loopback in place of the archive. */
+@Tag("heavy")
 class MavenWrapperIT {
     private final AtomicInteger downloads = new AtomicInteger();
     private Path project;
@@ -90,7 +91,6 @@ class MavenWrapperIT {
     }
 
     @Test
-    @Tag("heavy")
     void theRealArchiveHasThePinnedChecksumAndRuns() {
         String version = Shell.read(Project.file(".mvn/maven-download.properties"))
                 .replaceAll("(?s).*apache-maven-([\\d.]+)-bin.*", "$1");

@@ -37,6 +37,7 @@ import org.springframework.transaction.ReactiveTransactionManager;
 import org.springframework.transaction.reactive.TransactionalOperator;
 import reactor.core.publisher.Mono;
 
+@Tag("heavy")
 @ExtendWith(OutputCaptureExtension.class)
 class DatabaseTest {
     private static final String ENCODED = "hunter2%40%3A%2F%3F%23%25%26%3D+%20%C3%A9";
@@ -166,7 +167,6 @@ class DatabaseTest {
     }
 
     @Test
-    @Tag("heavy")
     void itNeedsNeitherThePoolNorFlywayNorJdbc(@TempDir Path folder) throws Exception {
         String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
                 .filter(entry -> !Path.of(entry)
