@@ -57,7 +57,7 @@
     <spring-cloud.version>2026.0.0</spring-cloud.version>
     <springdoc.version>3.2.0</springdoc.version>
 
-    <!-- Tests tagged "heavy" need Keycloak, Redis, Chromium, Node, a stack of their own or a long wait: -Pheavy runs them. -->
+    <!-- Tests tagged "heavy" need Keycloak, Redis, Chromium, Node, programs of their own or a long wait: -Pheavy runs them. -->
     <test.excluded-tags>heavy</test.excluded-tags>
     <!-- No test uses Mockito, but Spring's test support starts it if it is there, and the JVM warns of its agent. -->
     <test.excluded-libraries>org.mockito:*</test.excluded-libraries>
