@@ -7,6 +7,7 @@ import dev.countersign.gateway.capacity.Capacity;
 import dev.countersign.gateway.check.CheckServer;
 import dev.countersign.gateway.config.Reloader;
 import dev.countersign.gateway.connection.ConnectionGuards;
+import dev.countersign.gateway.connection.ServerTls;
 import dev.countersign.gateway.forward.ForwardingRuntime;
 import dev.countersign.gateway.http.Draining;
 import dev.countersign.gateway.http.Observers;
@@ -50,7 +51,9 @@ public class GatewayConfiguration {
     }
 
     @Bean
-    Snapshots snapshots(ConfigurableEnvironment environment, Clock clock, Tracing tracing) {
+    Snapshots snapshots(ConfigurableEnvironment environment, Clock clock, Tracing tracing, SslBundles bundles) {
+        // The snapshots make the first HTTP clients, and every server depends on them.
+        ServerTls.choose(environment, bundles);
         return new Snapshots(environment, GatewaySettings::read, clock, tracing::ofCalls);
     }
 

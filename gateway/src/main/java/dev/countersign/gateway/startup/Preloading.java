@@ -5,10 +5,12 @@ import dev.countersign.tokens.keys.KeyRing;
 import dev.countersign.tokens.keys.KeySet;
 import dev.countersign.tokens.keys.NativeCrypto;
 import dev.countersign.tokens.sign.TokenSigner;
+import java.security.NoSuchAlgorithmException;
 import java.text.NumberFormat;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import javax.net.ssl.SSLContext;
 import org.springframework.http.codec.ServerCodecConfigurer;
 import reactor.netty.http.client.HttpClient;
 
@@ -27,7 +29,17 @@ public final class Preloading {
                 Preloading::json,
                 Preloading::signing,
                 ServerCodecConfigurer::create,
-                () -> HttpClient.create().secure().warmup().block());
+                Preloading::client);
+    }
+
+    /** It leaves out Netty's TLS, which must wait until the configuration has chosen its library. */
+    private static void client() {
+        HttpClient.create().configuration().defaultAddressResolverGroup();
+        try {
+            SSLContext.getDefault();
+        } catch (NoSuchAlgorithmException broken) {
+            // The first client that needs TLS reports it.
+        }
     }
 
     private static void json() {

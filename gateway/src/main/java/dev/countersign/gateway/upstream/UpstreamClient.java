@@ -2,6 +2,7 @@ package dev.countersign.gateway.upstream;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.countersign.decision.internal.outbound.JdkTls;
 import dev.countersign.gateway.connection.Sockets;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
@@ -20,9 +21,12 @@ import org.springframework.cloud.gateway.config.HttpClientSslConfigurer;
 import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
+import reactor.netty.http.Http11SslContextSpec;
+import reactor.netty.http.Http2SslContextSpec;
 import reactor.netty.http.HttpProtocol;
 import reactor.netty.http.client.HttpClient;
 import reactor.netty.http.client.HttpClientConfig;
+import reactor.netty.tcp.SslProvider;
 import reactor.netty.tcp.TcpClient;
 import reactor.netty.transport.ProxyProvider;
 
@@ -38,7 +42,17 @@ public final class UpstreamClient {
     /** Opens up Spring Cloud Gateway's factory for use outside a Spring context. */
     private static final class Factory extends HttpClientFactory {
         Factory(HttpClientProperties properties, ServerProperties server, SslBundles bundles) {
-            super(properties, server, new HttpClientSslConfigurer(properties.getSsl(), server, bundles), List.of());
+            super(
+                    properties,
+                    server,
+                    new HttpClientSslConfigurer(properties.getSsl(), server, bundles) {
+                        @Override
+                        protected void configureSslContext(
+                                HttpClientProperties.Ssl ssl, SslProvider.SslContextSpec spec) {
+                            super.configureSslContext(ssl, new JdkTls(spec));
+                        }
+                    },
+                    List.of());
         }
 
         @Override
@@ -62,7 +76,11 @@ public final class UpstreamClient {
         model.warmup().block();
         plain = (http2 ? model.protocol(HttpProtocol.H2C) : model).noSSL();
         HttpClient overTls = http2 ? model.protocol(HttpProtocol.H2) : model;
-        secure = overTls.configuration().isSecure() ? overTls : overTls.secure();
+        SslProvider.GenericSslContextSpec<?> byDefault =
+                http2 ? Http2SslContextSpec.forClient() : Http11SslContextSpec.forClient();
+        secure = overTls.configuration().isSecure()
+                ? overTls
+                : overTls.secure(spec -> new JdkTls(spec).sslContext(byDefault));
     }
 
     /** For requests of the gateway's own, such as health checks. */

@@ -6,6 +6,7 @@ import dev.countersign.tokens.keys.KeyFetcher;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.ssl.OpenSsl;
 import io.netty.handler.ssl.SslContextBuilder;
 import java.time.Duration;
 import java.util.function.BiFunction;
@@ -50,12 +51,14 @@ public record IssuerHttp(UnaryOperator<HttpClient> tracing, Limits limits, Issue
 
     public HttpClient client(ConnectionProvider connections) {
         HttpClient client = tracing.apply(HttpClient.create(connections)).proxyWithSystemProperties();
-        if (access.certificates().isEmpty()) {
+        if (access.certificates().isEmpty() && !OpenSsl.isAvailable()) {
             return client;
         }
-        SslProvider.GenericSslContextSpec<SslContextBuilder> tls =
-                Http11SslContextSpec.forClient().configure(context -> context.trustManager(access.certificates()));
-        return client.secure(spec -> spec.sslContext(tls));
+        SslProvider.GenericSslContextSpec<SslContextBuilder> tls = Http11SslContextSpec.forClient();
+        if (!access.certificates().isEmpty()) {
+            tls.configure(context -> context.trustManager(access.certificates()));
+        }
+        return client.secure(spec -> new JdkTls(spec).sslContext(tls));
     }
 
     /** For key sets and metadata. The bearer token is read for each fetch, since Kubernetes replaces it every hour. */
