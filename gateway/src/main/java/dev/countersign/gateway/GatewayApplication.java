@@ -88,6 +88,8 @@ public final class GatewayApplication {
         defaults.putIfAbsent("io.netty.leakDetection.level", "disabled");
         // The default allocator asks the system anew, and clears the memory, for many a read of over 16 KB.
         defaults.putIfAbsent("io.netty.allocator.type", "pooled");
+        // The pool grows in chunks of 1 MB. By default each event loop would take 4 MB at its first request.
+        defaults.putIfAbsent("io.netty.allocator.maxOrder", "7");
         // Spring would spend a core on warming up parts that the gateway does not use.
         defaults.putIfAbsent("spring.backgroundpreinitializer.ignore", "true");
         log(Logger.ROOT_LOGGER_NAME, Level.INFO);
