@@ -4,12 +4,9 @@ countersign:
   issuers:
     bench:
       issuer: https://issuer.example
-      jwks-uri: ${STAND_IN_URI}/keys
+      discovery-uri: ${STAND_IN_URI}/.well-known/openid-configuration
       audiences: [api]
       roles-claim: [roles]
-      revocations:
-        uri: ${STAND_IN_URI}/revocations
-        audience: stand-in
   routes:
     api:
       path: /api/**

@@ -2,9 +2,7 @@
 countersign:
   public-url: https://app.example
   issuers:
-    web:
-      issuer: ${STAND_IN_URI}
-      roles-claim: [roles]
+    bench:
       login: {client-id: web, client-secret: "${COUNTERSIGN_SECRET}"}
   routes:
-    api: {login: web}
+    api: {login: bench}

@@ -6,9 +6,6 @@ countersign:
       jwks-uri: ${STAND_IN_URI}/keys
       audiences: [api]
       roles-claim: [roles]
-      revocations:
-        uri: ${STAND_IN_URI}/revocations
-        audience: stand-in
 
 spring.cloud.gateway.server.webflux.routes:
   - id: api

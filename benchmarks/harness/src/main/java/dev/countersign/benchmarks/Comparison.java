@@ -15,6 +15,7 @@ import java.util.stream.IntStream;
 final class Comparison {
     private final Map<Contender, List<Round>> rounds = new LinkedHashMap<>();
     private final Contender baseline;
+    private ToDoubleFunction<Round> speed = Round::rate;
 
     /** Measures, with the first contender as the baseline. */
     Comparison(Lab lab, String kind, Running.Work work, Contender... contenders) {
@@ -39,19 +40,24 @@ final class Comparison {
         }
     }
 
+    /** Compares the requests for each second of CPU time, for work in which the client sets the rate. */
+    void byCpu() {
+        speed = round -> 1 / round.cpu();
+    }
+
     List<Round> of(Contender contender) {
         return Objects.requireNonNull(rounds.get(contender));
     }
 
     /** The median of the rounds' ratios to the baseline. */
-    double ratio(Contender contender, ToDoubleFunction<Round> figure) {
-        return Report.median(ratios(contender, baseline, figure));
+    double ratio(Contender contender) {
+        return Report.median(ratios(contender, baseline));
     }
 
-    private DoubleStream ratios(Contender contender, Contender other, ToDoubleFunction<Round> figure) {
+    private DoubleStream ratios(Contender contender, Contender other) {
         return IntStream.range(0, of(baseline).size())
-                .mapToDouble(round -> figure.applyAsDouble(of(contender).get(round))
-                        / figure.applyAsDouble(of(other).get(round)));
+                .mapToDouble(round -> speed.applyAsDouble(of(contender).get(round))
+                        / speed.applyAsDouble(of(other).get(round)));
     }
 
     void print(String title) {
@@ -67,16 +73,16 @@ final class Comparison {
     }
 
     private String inWords(Contender contender, Contender other) {
-        var range = ratios(contender, other, Round::rate).summaryStatistics();
+        var range = ratios(contender, other).summaryStatistics();
         return Report.text(
                 "%.2f (%.2f to %.2f)",
-                Report.median(ratios(contender, other, Round::rate)), range.getMin(), range.getMax());
+                Report.median(ratios(contender, other)), range.getMin(), range.getMax());
     }
 
     void target(Contender contender, Contender other, double times) {
         Report.target(
-                Report.text("%.2f times the rate of \"%s\"", times, other.label),
-                Report.median(ratios(contender, other, Round::rate)) >= times,
+                Report.text("%.2f times the speed of \"%s\"", times, other.label),
+                Report.median(ratios(contender, other)) >= times,
                 inWords(contender, other));
     }
 }

@@ -3,9 +3,11 @@ package dev.countersign.benchmarks;
 /** The programs that are measured. */
 enum Contender {
     STOCK("Stock: Spring Cloud Gateway and resource server, verify only"),
-    OPEN("Spring Cloud Gateway, no authentication"),
+    
     HAPROXY("HAProxy with jwt_verify, verify only"),
-    COUNTERSIGN("Countersign: verify, check revocation, sign"),
+    OAUTH2_PROXY("oauth2-proxy, verify only"),
+    COUNTERSIGN("Countersign: verify and sign"),
+    WITH_FEED("The same, with a feed of 10,000 revoked sessions"),
     PLAIN_JAR("Started by java -jar alone"),
     TWO_CORES("The same on both cores, of which wrk and nginx need a part"),
     MANY_ROUTES("The same, to the last of 1,000 routes"),
@@ -21,9 +23,9 @@ enum Contender {
     NO_PROOFS("Bearer tokens"),
     PROOFS_IN_MEMORY("DPoP, used proofs in memory"),
     PROOFS_IN_REDIS("DPoP, used proofs in Redis"),
-    NO_SESSIONS("Bearer tokens"),
-    SESSIONS_IN_MEMORY("Sessions in memory"),
-    SESSIONS_IN_REDIS("Sessions in Redis"),
+    SESSIONS_IN_COOKIES("oauth2-proxy, sessions in cookies"),
+    SESSIONS_IN_MEMORY("Countersign, sessions in memory"),
+    SESSIONS_IN_REDIS("Countersign, sessions in Redis"),
     NO_RULE("No rule"),
     EXPRESSION("An expression"),
     OPA("OPA, asked each time"),
@@ -40,11 +42,15 @@ enum Contender {
     }
 
     boolean isJvm() {
-        return this != HAPROXY && this != HAPROXY_TLS;
+        return this != HAPROXY && this != HAPROXY_TLS &&  !isOauth2Proxy();
+    }
+
+    boolean isOauth2Proxy() {
+        return this == OAUTH2_PROXY || this == SESSIONS_IN_COOKIES;
     }
 
     boolean speaksTls() {
-        return this == HAPROXY_TLS || this == COUNTERSIGN_TLS;
+        return this == HAPROXY_TLS ||  this == COUNTERSIGN_TLS;
     }
 
     boolean isService() {
@@ -52,10 +58,10 @@ enum Contender {
     }
 
     boolean takesLogouts() {
-        return this == LOGOUT_RECEIVER || this == LOGOUT_FOLLOWER;
+        return this == LOGOUT_RECEIVER || this == LOGOUT_FOLLOWER || this == SESSIONS_IN_MEMORY || this == SESSIONS_IN_REDIS;
     }
 
     boolean needsRedis() {
-        return this == PROOFS_IN_REDIS || this == SESSIONS_IN_REDIS || takesLogouts();
+        return this == PROOFS_IN_REDIS || this == SESSIONS_IN_REDIS || this == LOGOUT_RECEIVER || this == LOGOUT_FOLLOWER;
     }
 }

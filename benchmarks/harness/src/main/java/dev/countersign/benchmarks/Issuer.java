@@ -24,6 +24,7 @@ import java.util.Map;
 
 /** Signs numbered tokens, all of one length, with a throwaway key that is kept so that they serve the next run too. */
 final class Issuer {
+    static final String NAME = "https://issuer.example";
     static final int REVOKED_SESSIONS = 10_000;
     static final Provider NATIVE = AmazonCorrettoCryptoProvider.INSTANCE;
 
@@ -87,9 +88,8 @@ final class Issuer {
     }
 
     /** What the gateway gets for a browser's login. */
-    String id(long number, String issuer, String nonce) {
+    String id(long number, String nonce) {
         return claims(number)
-                .issuer(issuer)
                 .claim("aud", "web")
                 .claim("nonce", nonce)
                 .claim("iat", Instant.now().getEpochSecond())
@@ -142,7 +142,7 @@ final class Issuer {
                 .type(type)
                 .keyId(jwk.getId())
                 .and()
-                .issuer("https://issuer.example")
+                .issuer(NAME)
                 .subject(subject(number))
                 .claim("sid", "session-" + digits(number))
                 .provider(NATIVE)

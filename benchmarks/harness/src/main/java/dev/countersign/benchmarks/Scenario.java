@@ -9,7 +9,9 @@ enum Scenario {
     LARGE,
     CORES,
     ROUTES,
+    FEED,
     TLS,
+    HANDSHAKES,
     STARTER,
     STALLED,
     FRESH,
@@ -40,7 +42,9 @@ enum Scenario {
             case LARGE -> Throughput.large(lab);
             case CORES -> Throughput.cores(lab);
             case ROUTES -> Throughput.routes(lab);
+            case FEED -> Throughput.feed(lab);
             case TLS -> Throughput.tls(lab);
+            case HANDSHAKES -> Handshakes.run(lab);
             case STARTER -> Throughput.starter(lab);
             case CHECK -> BehindNginx.run(lab);
             case FRESH -> Throughput.fresh(lab);

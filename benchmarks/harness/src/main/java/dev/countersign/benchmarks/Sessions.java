@@ -1,6 +1,9 @@
 package dev.countersign.benchmarks;
 
-import static dev.countersign.benchmarks.Contender.NO_SESSIONS;
+import java.util.EnumMap;
+import java.net.URLEncoder;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static dev.countersign.benchmarks.Contender.SESSIONS_IN_COOKIES;
 import static dev.countersign.benchmarks.Contender.SESSIONS_IN_MEMORY;
 import static dev.countersign.benchmarks.Contender.SESSIONS_IN_REDIS;
 import static java.util.Objects.requireNonNull;
@@ -18,18 +21,14 @@ final class Sessions {
     private Sessions() {}
 
     static void run(Lab lab) throws IOException {
-        Map<Contender, Load> loads = Map.of(
-                NO_SESSIONS, Throughput.rotating(lab),
-                SESSIONS_IN_MEMORY, logInAll(lab.get(SESSIONS_IN_MEMORY)),
-                SESSIONS_IN_REDIS, logInAll(lab.get(SESSIONS_IN_REDIS)));
+        Contender[] contenders = {SESSIONS_IN_COOKIES, SESSIONS_IN_MEMORY, SESSIONS_IN_REDIS};
+        Map<Contender, Load> loads = new EnumMap<>(Contender.class);
+        for (Contender contender : contenders) {
+            loads.put(contender, logInAll(lab.get(contender)));
+        }
         Running.Work work = (gateway, seconds) -> gateway.start(requireNonNull(loads.get(gateway.contender)), seconds)
                 .get();
-        Comparison comparison =
-                new Comparison(lab, "sessions", work, NO_SESSIONS, SESSIONS_IN_MEMORY, SESSIONS_IN_REDIS);
-        comparison.print("1,000 browser sessions in rotation", "bearer");
-        double worse = Math.min(
-                comparison.ratio(SESSIONS_IN_MEMORY, Round::rate), comparison.ratio(SESSIONS_IN_REDIS, Round::rate));
-        Report.target("0.8 of the rate with bearer tokens", worse >= 0.8, Report.text("%.2f", worse));
+        new Comparison(lab, "sessions", work, contenders).print("1,000 browser sessions in rotation", "oauth2-proxy");
     }
 
     private static Load logInAll(Running gateway) throws IOException {
@@ -45,18 +44,18 @@ final class Sessions {
     }
 
     private static String logIn(Running gateway, int user) {
-        HttpResponse<String> start = Http.send(Http.to(gateway.target.resolve("/_countersign/login/web")));
+        boolean theirs = gateway.contender.isOauth2Proxy();
+        HttpResponse<String> start = Http.send(Http.to(gateway.target.resolve(theirs ? "/oauth2/start" : "/_countersign/login/bench")));
         String cookie = cookieIn(start);
         String url = start.headers().firstValue("Location").orElseThrow();
-        String callback = "/_countersign/callback/web?code=%d.%s&state=%s"
-                .formatted(user, StandIn.parameter(url, "nonce"), StandIn.parameter(url, "state"));
+        String callback = "%s?code=%d.%s&state=%s"
+                .formatted(theirs ? "/oauth2/callback" : "/_countersign/callback/bench", user, StandIn.parameter(url, "nonce"), URLEncoder.encode(StandIn.parameter(url, "state"), UTF_8));
         return cookieIn(Http.send(Http.to(gateway.target.resolve(callback)).header("Cookie", cookie)));
     }
 
+    /** Skips a cookie that the response only deletes. */
     private static String cookieIn(HttpResponse<String> response) {
         return response.headers()
-                .firstValue("Set-Cookie")
-                .orElseThrow(() -> new Failure("A login failed: " + response.body()))
-                .split(";", 2)[0];
+                .allValues("Set-Cookie").stream().map(cookie -> cookie.split(";", 2)[0]).filter(cookie -> cookie.indexOf('=') < cookie.length() - 1).findFirst().orElseThrow(() -> new Failure("A login failed: " + response.body()));
     }
 }

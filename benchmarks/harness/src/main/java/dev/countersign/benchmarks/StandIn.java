@@ -34,8 +34,7 @@ final class StandIn implements AutoCloseable {
                     case "revocations" ->
                         response.header("Content-Type", "application/x-ndjson").sendString(feed());
                     case ".well-known/openid-configuration" -> response.sendByteArray(Mono.just(metadata()));
-                    case "token" ->
-                        response.sendByteArray(
+                    case "token" -> response.header("Content-Type", "application/json").sendByteArray(
                                 request.receive().aggregate().asString().map(form -> tokens(form, issuer)));
                     case "events" ->
                         request.uri().endsWith("?endless")
@@ -59,8 +58,7 @@ final class StandIn implements AutoCloseable {
 
     private byte[] metadata() {
         return Json.write(Map.of(
-                "issuer",
-                uri().toString(),
+                "issuer", Issuer.NAME,
                 "jwks_uri",
                 uri() + "/keys",
                 "authorization_endpoint",
@@ -82,7 +80,7 @@ final class StandIn implements AutoCloseable {
                 "refresh_token",
                 "r".repeat(700),
                 "id_token",
-                issuer.id(Long.parseLong(code[0]), uri().toString(), code[1])));
+                issuer.id(Long.parseLong(code[0]), code[1])));
     }
 
     static String parameter(String url, String name) {

@@ -1,11 +1,13 @@
 package dev.countersign.benchmarks;
 
+import static dev.countersign.benchmarks.Contender.OAUTH2_PROXY;
+import static dev.countersign.benchmarks.Contender.WITH_FEED;
 import static dev.countersign.benchmarks.Contender.COUNTERSIGN;
 import static dev.countersign.benchmarks.Contender.COUNTERSIGN_TLS;
 import static dev.countersign.benchmarks.Contender.HAPROXY;
 import static dev.countersign.benchmarks.Contender.HAPROXY_TLS;
 import static dev.countersign.benchmarks.Contender.MANY_ROUTES;
-import static dev.countersign.benchmarks.Contender.OPEN;
+
 import static dev.countersign.benchmarks.Contender.STARTER_GATEWAY;
 import static dev.countersign.benchmarks.Contender.STARTER_SERVICE;
 import static dev.countersign.benchmarks.Contender.STOCK;
@@ -33,11 +35,11 @@ final class Throughput {
     }
 
     static void rotation(Lab lab) {
-        Comparison result = rotate(lab, STOCK, OPEN, HAPROXY, COUNTERSIGN);
-        result.print("1,000 RS256 tokens in rotation");
-        result.target(COUNTERSIGN, HAPROXY, 1);
+        Comparison result = rotate(lab, HAPROXY, COUNTERSIGN, OAUTH2_PROXY, STOCK);
+        result.print("1,000 RS256 tokens in rotation", "HAProxy");
+        result.target(COUNTERSIGN, HAPROXY, 1.25);
         double resident = Report.mostResident(result.of(COUNTERSIGN));
-        Report.target("300 MB resident under load", resident <= 300, Report.text("%.0f MB", resident));
+        Report.target("180 MB resident under load", resident <= 180, Report.text("%.0f MB", resident));
     }
 
     static void large(Lab lab) {
@@ -68,8 +70,12 @@ final class Throughput {
         result.target(MANY_ROUTES, COUNTERSIGN, 0.95);
     }
 
+    static void feed(Lab lab) {
+        rotate(lab, COUNTERSIGN, WITH_FEED).print("The rotation with and without a revocation feed", "no feed");
+    }
+
     static void tls(Lab lab) {
-        rotate(lab, HAPROXY_TLS, COUNTERSIGN_TLS, COUNTERSIGN)
+        rotate(lab, HAPROXY_TLS, COUNTERSIGN_TLS)
                 .print("The rotation over kept TLS connections", "HAProxy over TLS");
     }
 
@@ -86,8 +92,8 @@ final class Throughput {
     static void fresh(Lab lab) {
         Comparison result = everyTokenNew(lab);
         lab.everyTokenNew = result;
-        result.print("Every RS256 token new");
-        result.target(COUNTERSIGN, STOCK, 2.5);
+        result.print("Every RS256 token new", "HAProxy");
+        result.target(COUNTERSIGN, HAPROXY, 0.55);
     }
 
     /** The million are ES256, which is ten times quicker to sign and takes the same room in a cache. */
@@ -102,13 +108,13 @@ final class Throughput {
             System.err.printf("million: %,d tokens so far%n", answered);
         }
         Comparison after = everyTokenNew(lab);
-        after.print(Report.text("Every RS256 token new, after %,d more different tokens", answered));
+        after.print(Report.text("Every RS256 token new, after %,d more different tokens", answered), "HAProxy");
         double heap = Machine.liveHeapBytes(gateway.process.pid()) / Machine.MEGABYTE;
         Report.target(
                 "fits a 256 MB heap", heap < 256, Report.text("%.0f MB live, under %s", heap, lab.method.jvmOptions()));
-        double was = before.ratio(COUNTERSIGN, Round::rate);
-        double is = after.ratio(COUNTERSIGN, Round::rate);
-        Report.target("no slower than before them", is >= was, Report.text("%.2f times stock, against %.2f", is, was));
+        double was = before.ratio(COUNTERSIGN);
+        double is = after.ratio(COUNTERSIGN);
+        Report.target("no slower than before them", is >= was, Report.text("%.2f times HAProxy, against %.2f", is, was));
     }
 
     static void service(Lab lab) {
@@ -121,6 +127,6 @@ final class Throughput {
     private static Comparison everyTokenNew(Lab lab) {
         TokenFile tokens = new TokenFile(Lab.FOLDER, "fresh", number -> lab.rsa.access(ROTATING_TOKENS + number));
         return new Comparison(
-                lab, "fresh", (program, seconds) -> program.sendFresh(tokens, seconds), STOCK, COUNTERSIGN);
+                lab, "fresh", (program, seconds) -> program.sendFresh(tokens, seconds), HAPROXY, COUNTERSIGN);
     }
 }
