@@ -34,7 +34,7 @@ final class BehindNginx {
                     .get();
             Comparison result = new Comparison(lab, "check", work, STOCK_CHECK, CHECK_PORT);
             result.print("A service behind nginx (CPU and memory are those of the program that nginx asks)");
-            
+
             if (!stock.isReady() || !ours.isReady()) {
                 throw new Failure("nginx no longer responds.");
             }

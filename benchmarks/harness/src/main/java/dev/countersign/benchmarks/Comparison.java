@@ -75,8 +75,7 @@ final class Comparison {
     private String inWords(Contender contender, Contender other) {
         var range = ratios(contender, other).summaryStatistics();
         return Report.text(
-                "%.2f (%.2f to %.2f)",
-                Report.median(ratios(contender, other)), range.getMin(), range.getMax());
+                "%.2f (%.2f to %.2f)", Report.median(ratios(contender, other)), range.getMin(), range.getMax());
     }
 
     void target(Contender contender, Contender other, double times) {

@@ -3,7 +3,7 @@ package dev.countersign.benchmarks;
 /** The programs that are measured. */
 enum Contender {
     STOCK("Stock: Spring Cloud Gateway and resource server, verify only"),
-    
+
     HAPROXY("HAProxy with jwt_verify, verify only"),
     OAUTH2_PROXY("oauth2-proxy, verify only"),
     COUNTERSIGN("Countersign: verify and sign"),
@@ -42,7 +42,7 @@ enum Contender {
     }
 
     boolean isJvm() {
-        return this != HAPROXY && this != HAPROXY_TLS &&  !isOauth2Proxy();
+        return this != HAPROXY && this != HAPROXY_TLS && !isOauth2Proxy();
     }
 
     boolean isOauth2Proxy() {
@@ -50,7 +50,7 @@ enum Contender {
     }
 
     boolean speaksTls() {
-        return this == HAPROXY_TLS ||  this == COUNTERSIGN_TLS;
+        return this == HAPROXY_TLS || this == COUNTERSIGN_TLS;
     }
 
     boolean isService() {
@@ -58,10 +58,16 @@ enum Contender {
     }
 
     boolean takesLogouts() {
-        return this == LOGOUT_RECEIVER || this == LOGOUT_FOLLOWER || this == SESSIONS_IN_MEMORY || this == SESSIONS_IN_REDIS;
+        return this == LOGOUT_RECEIVER
+                || this == LOGOUT_FOLLOWER
+                || this == SESSIONS_IN_MEMORY
+                || this == SESSIONS_IN_REDIS;
     }
 
     boolean needsRedis() {
-        return this == PROOFS_IN_REDIS || this == SESSIONS_IN_REDIS || this == LOGOUT_RECEIVER || this == LOGOUT_FOLLOWER;
+        return this == PROOFS_IN_REDIS
+                || this == SESSIONS_IN_REDIS
+                || this == LOGOUT_RECEIVER
+                || this == LOGOUT_FOLLOWER;
     }
 }

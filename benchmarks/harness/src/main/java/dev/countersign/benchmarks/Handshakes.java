@@ -1,6 +1,5 @@
 package dev.countersign.benchmarks;
 
-
 import static dev.countersign.benchmarks.Contender.COUNTERSIGN_TLS;
 import static dev.countersign.benchmarks.Contender.HAPROXY_TLS;
 
@@ -27,15 +26,21 @@ final class Handshakes {
                 lab, "handshakes", (program, seconds) -> send(token, program, seconds), HAPROXY_TLS, COUNTERSIGN_TLS);
         result.byCpu();
         result.print("A new TLS connection for each request", "HAProxy, by CPU");
-        
+
         result.target(COUNTERSIGN_TLS, HAPROXY_TLS, 1);
     }
 
     private static Round send(String token, Running program, int seconds) {
         long pid = program.process.pid();
         Duration cpuBefore = Machine.cpuTime(pid);
-        List<String> command = List.of("ab", "-q", "-c" + CONNECTIONS, "-t" + seconds, "-n1000000",
-                "-HAuthorization: Bearer " + token, program.target.toString());
+        List<String> command = List.of(
+                "ab",
+                "-q",
+                "-c" + CONNECTIONS,
+                "-t" + seconds,
+                "-n1000000",
+                "-HAuthorization: Bearer " + token,
+                program.target.toString());
         String output = Machine.output(Machine.start(Cores.LOAD.running(command), false));
         if (figure(output, "Failed requests:") > 0 || output.contains("Non-2xx")) {
             throw new Failure(program.contender + " failed some requests: " + output);

@@ -76,7 +76,8 @@ final class Lab implements AutoCloseable {
 
     /** The same on a given port and the next, for programs that must know of each other. */
     Running start(Contender contender, int port, URI target, Map<String, String> variables) {
-        ProcessBuilder builder = new ProcessBuilder(Cores.BOTH.running(command(contender, port))).directory(FOLDER.toFile());
+        ProcessBuilder builder =
+                new ProcessBuilder(Cores.BOTH.running(command(contender, port))).directory(FOLDER.toFile());
         builder.environment().keySet().removeIf(name -> name.startsWith("COUNTERSIGN_"));
         builder.environment()
                 .putAll(Map.of(
@@ -128,7 +129,7 @@ final class Lab implements AutoCloseable {
                 List.of("haproxy", "-db", "-f", config("haproxy.cfg").toString());
             case OAUTH2_PROXY, SESSIONS_IN_COOKIES -> oauth2Proxy(port);
             case STOCK -> java(List.of(), jar("stock-gateway"));
-            
+
             case STOCK_SERVICE -> java(List.of(), jar("stock-service"));
             case STARTER_SERVICE -> java(List.of(), jar("starter-service"));
             case CALLING_SERVICE -> java(List.of(), jar("starter-service"), "--spring.profiles.active=hop");
@@ -144,7 +145,7 @@ final class Lab implements AutoCloseable {
             case CHECK_PORT -> gateway("gateway.yml", "check.yml");
             case EXCHANGING -> gateway("gateway.yml", "hop.yml");
             case NO_PROOFS, PROOFS_IN_MEMORY, PROOFS_IN_REDIS -> gateway("gateway.yml", "dpop.yml");
-            case  SESSIONS_IN_MEMORY, SESSIONS_IN_REDIS -> gateway("gateway.yml", "login.yml");
+            case SESSIONS_IN_MEMORY, SESSIONS_IN_REDIS -> gateway("gateway.yml", "login.yml");
             case NO_RULE -> gateway("gateway.yml", "rules.yml");
             case EXPRESSION -> gateway("gateway.yml", "rules.yml", "expression.yml");
             case OPA, OPA_CACHED -> gateway("gateway.yml", "rules.yml", "opa.yml");
@@ -154,7 +155,10 @@ final class Lab implements AutoCloseable {
 
     /** Go sizes its threads by the cores that it sees at its start, so it is told that it will get one. */
     private List<String> oauth2Proxy(int port) {
-        return List.of("env", "GOMAXPROCS=1", "oauth2-proxy",
+        return List.of(
+                "env",
+                "GOMAXPROCS=1",
+                "oauth2-proxy",
                 "--config=" + config("oauth2-proxy.cfg"),
                 "--http-address=127.0.0.1:" + port,
                 "--upstream=" + loopback(upstreamPort) + "/",
@@ -184,7 +188,7 @@ final class Lab implements AutoCloseable {
     /** A contender that skipped its work would win. */
     private void checkThatItChecks(Contender contender, Running program) {
         String forged = Issuer.forged(token(contender, 1), token(contender, 0));
-        if ( Http.status(program.target, forged) != 401) {
+        if (Http.status(program.target, forged) != 401) {
             throw new Failure(contender + " does not refuse a forged token.");
         }
         if (contender == Contender.WITH_FEED && Http.status(program.target, rsa.revoked()) != 401) {

@@ -1,17 +1,17 @@
 package dev.countersign.benchmarks;
 
-import java.util.EnumMap;
-import java.net.URLEncoder;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static dev.countersign.benchmarks.Contender.SESSIONS_IN_COOKIES;
 import static dev.countersign.benchmarks.Contender.SESSIONS_IN_MEMORY;
 import static dev.countersign.benchmarks.Contender.SESSIONS_IN_REDIS;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.net.URLEncoder;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -45,17 +45,25 @@ final class Sessions {
 
     private static String logIn(Running gateway, int user) {
         boolean theirs = gateway.contender.isOauth2Proxy();
-        HttpResponse<String> start = Http.send(Http.to(gateway.target.resolve(theirs ? "/oauth2/start" : "/_countersign/login/bench")));
+        HttpResponse<String> start =
+                Http.send(Http.to(gateway.target.resolve(theirs ? "/oauth2/start" : "/_countersign/login/bench")));
         String cookie = cookieIn(start);
         String url = start.headers().firstValue("Location").orElseThrow();
         String callback = "%s?code=%d.%s&state=%s"
-                .formatted(theirs ? "/oauth2/callback" : "/_countersign/callback/bench", user, StandIn.parameter(url, "nonce"), URLEncoder.encode(StandIn.parameter(url, "state"), UTF_8));
+                .formatted(
+                        theirs ? "/oauth2/callback" : "/_countersign/callback/bench",
+                        user,
+                        StandIn.parameter(url, "nonce"),
+                        URLEncoder.encode(StandIn.parameter(url, "state"), UTF_8));
         return cookieIn(Http.send(Http.to(gateway.target.resolve(callback)).header("Cookie", cookie)));
     }
 
     /** Skips a cookie that the response only deletes. */
     private static String cookieIn(HttpResponse<String> response) {
-        return response.headers()
-                .allValues("Set-Cookie").stream().map(cookie -> cookie.split(";", 2)[0]).filter(cookie -> cookie.indexOf('=') < cookie.length() - 1).findFirst().orElseThrow(() -> new Failure("A login failed: " + response.body()));
+        return response.headers().allValues("Set-Cookie").stream()
+                .map(cookie -> cookie.split(";", 2)[0])
+                .filter(cookie -> cookie.indexOf('=') < cookie.length() - 1)
+                .findFirst()
+                .orElseThrow(() -> new Failure("A login failed: " + response.body()));
     }
 }

@@ -34,8 +34,10 @@ final class StandIn implements AutoCloseable {
                     case "revocations" ->
                         response.header("Content-Type", "application/x-ndjson").sendString(feed());
                     case ".well-known/openid-configuration" -> response.sendByteArray(Mono.just(metadata()));
-                    case "token" -> response.header("Content-Type", "application/json").sendByteArray(
-                                request.receive().aggregate().asString().map(form -> tokens(form, issuer)));
+                    case "token" ->
+                        response.header("Content-Type", "application/json")
+                                .sendByteArray(
+                                        request.receive().aggregate().asString().map(form -> tokens(form, issuer)));
                     case "events" ->
                         request.uri().endsWith("?endless")
                                 ? response.sendByteArray(
@@ -58,7 +60,8 @@ final class StandIn implements AutoCloseable {
 
     private byte[] metadata() {
         return Json.write(Map.of(
-                "issuer", Issuer.NAME,
+                "issuer",
+                Issuer.NAME,
                 "jwks_uri",
                 uri() + "/keys",
                 "authorization_endpoint",

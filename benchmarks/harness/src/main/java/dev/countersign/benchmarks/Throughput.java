@@ -1,18 +1,17 @@
 package dev.countersign.benchmarks;
 
-import static dev.countersign.benchmarks.Contender.OAUTH2_PROXY;
-import static dev.countersign.benchmarks.Contender.WITH_FEED;
 import static dev.countersign.benchmarks.Contender.COUNTERSIGN;
 import static dev.countersign.benchmarks.Contender.COUNTERSIGN_TLS;
 import static dev.countersign.benchmarks.Contender.HAPROXY;
 import static dev.countersign.benchmarks.Contender.HAPROXY_TLS;
 import static dev.countersign.benchmarks.Contender.MANY_ROUTES;
-
+import static dev.countersign.benchmarks.Contender.OAUTH2_PROXY;
 import static dev.countersign.benchmarks.Contender.STARTER_GATEWAY;
 import static dev.countersign.benchmarks.Contender.STARTER_SERVICE;
 import static dev.countersign.benchmarks.Contender.STOCK;
 import static dev.countersign.benchmarks.Contender.STOCK_SERVICE;
 import static dev.countersign.benchmarks.Contender.TWO_CORES;
+import static dev.countersign.benchmarks.Contender.WITH_FEED;
 
 import dev.countersign.benchmarks.Machine.Cores;
 import java.io.IOException;
@@ -75,8 +74,7 @@ final class Throughput {
     }
 
     static void tls(Lab lab) {
-        rotate(lab, HAPROXY_TLS, COUNTERSIGN_TLS)
-                .print("The rotation over kept TLS connections", "HAProxy over TLS");
+        rotate(lab, HAPROXY_TLS, COUNTERSIGN_TLS).print("The rotation over kept TLS connections", "HAProxy over TLS");
     }
 
     static void starter(Lab lab) {
@@ -114,7 +112,8 @@ final class Throughput {
                 "fits a 256 MB heap", heap < 256, Report.text("%.0f MB live, under %s", heap, lab.method.jvmOptions()));
         double was = before.ratio(COUNTERSIGN);
         double is = after.ratio(COUNTERSIGN);
-        Report.target("no slower than before them", is >= was, Report.text("%.2f times HAProxy, against %.2f", is, was));
+        Report.target(
+                "no slower than before them", is >= was, Report.text("%.2f times HAProxy, against %.2f", is, was));
     }
 
     static void service(Lab lab) {

@@ -3,7 +3,6 @@ package dev.countersign.benchmarks.stockgateway;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.context.annotation.Bean;
-
 import org.springframework.security.config.Customizer;
 import org.springframework.security.config.web.server.ServerHttpSecurity;
 import org.springframework.security.web.server.SecurityWebFilterChain;
@@ -18,7 +17,6 @@ class StockGateway {
     }
 
     @Bean
-    
     SecurityWebFilterChain stateless(ServerHttpSecurity http) {
         return http.securityContextRepository(NoOpServerSecurityContextRepository.getInstance())
                 .requestCache(ServerHttpSecurity.RequestCacheSpec::disable)
