@@ -124,7 +124,7 @@ public final class Decider {
         return authorize(access, route.pipeline().authorizers(), 0);
     }
 
-    /** Those for every route come first, then the route's own. It goes on at once unless one of them has to wait. */
+    /** Runs the authorizers of all routes, and then the route's own. It waits only for one that is asynchronous. */
     private Mono<Void> authorize(AccessRequest access, List<Authorizer> own, int from) {
         List<Authorizer> general = policy.registry().authorizers;
 
@@ -139,7 +139,7 @@ public final class Decider {
         return Authorizer.ADMITTED;
     }
 
-    /** It comes before the limit, so that replayed proofs do not use up their victim's requests. */
+    /** This stage comes before the limit, so that replayed proofs do not use up their victim's requests. */
     private Mono<Void> commit(RouteMatch route) {
         return authentication == null ? Mono.empty() : authentication.commit();
     }

@@ -59,12 +59,12 @@ public final class Json {
         }
     }
 
-    /** For what {@link #write} made of a record. */
+    /** Reads back a record that {@link #write} has written. */
     public static <T> T read(byte[] json, Class<T> type) {
         return MAPPER.readValue(json, type);
     }
 
-    /** A stranger's value as one short line of ASCII, harmless in a log or on a terminal. */
+    /** Writes an untrusted value as one short line of ASCII, which is harmless in a log or on a terminal. */
     public static String quote(@Nullable Object value) {
         String json = ascii(value);
         return json.length() <= MAX_QUOTE ? json : json.substring(0, MAX_QUOTE) + "...";

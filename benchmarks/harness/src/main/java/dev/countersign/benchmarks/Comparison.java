@@ -11,7 +11,7 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
-/** Contenders under the same work, in interleaved rounds. Only ratios within a round outlast a machine's moods. */
+/** Gives contenders the same work in interleaved rounds. The machine's speed drifts, so it compares within a round. */
 final class Comparison {
     private final Map<Contender, List<Round>> rounds = new LinkedHashMap<>();
     private final Contender baseline;

@@ -75,7 +75,7 @@ public record ClientExchange(
         return Mono.defer(response::setComplete);
     }
 
-    /** The same for a page. */
+    /** Responds with a page. As in {@link #redirect}, the status and headers are set at once. */
     public Mono<Void> show(Notice notice) {
         return GatewaySettings.of(policy).frame().write(notice, response);
     }

@@ -100,7 +100,7 @@ public final class ResponseHeaders {
         return latest.date();
     }
 
-    /** Those that no service sets for us. */
+    /** Adds the headers that only the gateway may set: the request id and CORS. */
     public void addOwn(ClientExchange exchange) {
         HttpHeaders headers = exchange.nettyResponse().responseHeaders();
         headers.set(REQUEST_ID, exchange.requestId());

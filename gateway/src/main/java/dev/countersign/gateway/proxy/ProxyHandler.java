@@ -35,7 +35,7 @@ public final class ProxyHandler implements HttpHandler {
         this.proxy = proxyOf(snapshots.current(), environment, forwarding, outcomes, tokens);
     }
 
-    /** Changes nothing, for any door, if it throws. Requests under way end as they began. */
+    /** If it throws, every port keeps the old configuration. Requests under way always finish under the old one. */
     public void reconfigure(ConfigurableEnvironment environment) {
         proxy = snapshots.replace(environment, next -> proxyOf(next, environment, forwarding, outcomes, tokens));
     }

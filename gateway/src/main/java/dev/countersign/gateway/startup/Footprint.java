@@ -21,7 +21,7 @@ public final class Footprint {
                 .subscribe();
     }
 
-    /** The C library keeps what the JIT compiler has freed, about 25 MB. False on a JVM that cannot ask it to let go. */
+    /** Has the C library return the 25 MB or so that the JIT compiler has freed. Returns false if the JVM cannot. */
     private static boolean trimNativeHeap() {
         try {
             ManagementFactory.getPlatformMBeanServer()

@@ -20,7 +20,7 @@ import reactor.core.publisher.Mono;
  * dates and for the presence of its key. Refused tokens are never kept, so they cannot push good ones out.
  */
 public final class TokenVerifier {
-    /** As the size of the cache: keeps nothing, and needs no Caffeine on the class path. */
+    /** With this cache size, the verifier keeps nothing and needs no Caffeine on the class path. */
     public static final long NO_CACHE = 0;
 
     private final EarlyChecks earlyChecks;
@@ -31,7 +31,7 @@ public final class TokenVerifier {
     private final Clock clock;
     private final @Nullable Known known;
 
-    /** A type of ours: a newer javac cannot read a class with an annotated field whose type is off its class path. */
+    /** Wraps the cache, because a newer javac fails on an annotated field whose type is not on the class path. */
     private record Known(Cache<Digest, VerifiedIdentity> cache) {}
 
     /** One call of {@link #verify}. */

@@ -13,7 +13,7 @@ import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A compact JWS (RFC 7515) taken apart. Everything in it is a stranger's word. */
+/** A compact JWS (RFC 7515) taken apart. Nothing in it can be trusted yet. */
 final class UnverifiedToken {
     private static final String SHAPE = "a JWS: three base64url parts, the first two JSON objects";
 

@@ -33,7 +33,7 @@ public final class Countersigner {
     private final Cache<Purpose, InternalToken> minted;
     private final Set<String> issuersWarnedOf = ConcurrentHashMap.newKeySet();
 
-    /** Not the subject: two tokens of one person may differ in roles, session and expiry. */
+    /** The cache key has the token and not its subject, since one person's tokens may differ in roles and expiry. */
     private record Purpose(Digest incomingToken, String audience) {}
 
     public Countersigner(SigningKeys keys, InternalSettings settings, Limits limits, Clock clock) {

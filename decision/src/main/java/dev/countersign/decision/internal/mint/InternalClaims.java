@@ -49,7 +49,7 @@ public final class InternalClaims {
         }
     }
 
-    /** Null for a token that servers take with their default settings. */
+    /** Returns null if the token is short enough for servers with their default settings. */
     static @Nullable String warningOfSize(int length) {
         return length <= USUAL_MAX_LENGTH
                 ? null
@@ -105,7 +105,7 @@ public final class InternalClaims {
         return claims;
     }
 
-    /** Never past the end of the token that it stands for. */
+    /** The internal token expires no later than the caller's own token. */
     private static Map<String, Object> onBehalfOf(
             VerifiedIdentity caller, String audience, InternalSettings settings, long nowSecond) {
         long expires = Math.min(
