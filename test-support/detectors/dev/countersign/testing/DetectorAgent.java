@@ -3,15 +3,18 @@ package dev.countersign.testing;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.lang.instrument.ClassFileTransformer;
 import java.lang.instrument.Instrumentation;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.ProtectionDomain;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.locks.ReentrantLock;
@@ -21,7 +24,7 @@ import reactor.blockhound.BlockHound;
  * A Java agent that puts BlockHound into a packaged jar and takes orders from a {@link Detector} through a file. It
  * reaches Netty by reflection, because Netty may live in the jar's own class loader.
  */
-public final class DetectorAgent {
+public final class DetectorAgent implements ClassFileTransformer {
     public static final String BLOCKED = "BLOCKED: ";
     public static final String REPORT = "report";
     public static final String BLOCK = "block";
@@ -29,31 +32,45 @@ public final class DetectorAgent {
 
     private final Queue<Throwable> blockingCalls = new ConcurrentLinkedQueue<>();
     private final List<Object> releasedBuffers = new ArrayList<>();
-    private final ClassLoader application;
+    private final CompletableFuture<Void> installed = new CompletableFuture<>();
+    private final Instrumentation instrumentation;
+    private final Path orderFile;
+    private ClassLoader application;
 
-    private DetectorAgent(ClassLoader application) {
-        this.application = application;
+    private DetectorAgent(Instrumentation instrumentation, Path orderFile) {
+        this.instrumentation = instrumentation;
+        this.orderFile = orderFile;
     }
 
     public static void premain(String orderFile, Instrumentation instrumentation) {
-        Thread main = Thread.currentThread();
-        Thread thread = new Thread(() -> {
-            try {
-                // In a nested jar, Netty comes into sight when Spring Boot's launcher sets the jar's class loader.
-                while (main.getContextClassLoader().getResource("io/netty/buffer/ByteBuf.class") == null) {
-                    Thread.sleep(5);
-                }
-                new DetectorAgent(main.getContextClassLoader()).run(instrumentation, Path.of(orderFile));
-            } catch (IOException | ReflectiveOperationException | InterruptedException e) {
-                throw new IllegalStateException(e);
-            }
-        });
-        thread.setDaemon(true);
-        thread.start();
+        instrumentation.addTransformer(new DetectorAgent(instrumentation, Path.of(orderFile)));
     }
 
-    private void run(Instrumentation instrumentation, Path orderFile)
-            throws IOException, ReflectiveOperationException, InterruptedException {
+    /**
+     * Holds the program at its main class, whose loader can see Netty, until BlockHound is installed. BlockHound would
+     * never report an event loop that started during the installation.
+     */
+    @Override
+    public byte[] transform(ClassLoader loader, String name, Class<?> redefined, ProtectionDomain domain, byte[] code) {
+        if (name != null && name.startsWith("dev/countersign/") && instrumentation.removeTransformer(this)) {
+            application = loader;
+            Thread thread = new Thread(() -> {
+                try {
+                    run();
+                } catch (IOException | ReflectiveOperationException | InterruptedException e) {
+                    throw new IllegalStateException(e);
+                } finally {
+                    installed.complete(null);
+                }
+            });
+            thread.setDaemon(true);
+            thread.start();
+            installed.join();
+        }
+        return null;
+    }
+
+    private void run() throws IOException, ReflectiveOperationException, InterruptedException {
         // There BlockHound finds the rules of Reactor, Netty and Spring.
         Thread.currentThread().setContextClassLoader(application);
         BlockHound.builder()
@@ -65,6 +82,7 @@ public final class DetectorAgent {
                 .blockingMethodCallback(method -> blockingCalls.add(new Throwable(method.toString())))
                 .install();
         blockingCalls.clear();
+        installed.complete(null);
         Runtime.getRuntime().addShutdownHook(new Thread(this::printBlockingCalls));
         while (true) {
             String order = Files.exists(orderFile) ? Files.readString(orderFile) : "";
