@@ -3,6 +3,7 @@ package dev.countersign.decision.internal.state;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisException;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.api.StatefulConnection;
@@ -18,6 +19,8 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,6 +29,7 @@ import reactor.core.Disposables;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
+import reactor.util.retry.Retry;
 
 /**
  * Connects to one Redis, to the primary that Sentinel names, or to the cluster that the URL turns out to be a node of. No
@@ -74,7 +78,7 @@ final class RedisConnections implements AutoCloseable {
                             nodes.getConnectionAsync(
                                     node.getUri().getHost(), node.getUri().getPort()),
                             true))
-                    .flatMap(node -> node.reactive().ping())
+                    .flatMap(node -> firstCommand(() -> node.reactive().ping(), node::isOpen))
                     .then()
                     .timeout(PATIENCE);
         }
@@ -136,15 +140,24 @@ final class RedisConnections implements AutoCloseable {
 
     /** An account need not be allowed either question. One that is allowed neither is served by this one endpoint. */
     private static Mono<Boolean> isNodeOfCluster(Connection connection) {
-        return connection
-                .commands
-                .info("cluster")
+        return firstCommand(() -> connection.commands.info("cluster"), connection.link::isOpen)
                 .map(info -> info.contains("cluster_enabled:1"))
                 .onErrorResume(
                         RedisCommandExecutionException.class,
                         denied -> connection.commands.clusterNodes().hasElement())
                 .onErrorReturn(RedisCommandExecutionException.class, false)
                 .timeout(PATIENCE);
+    }
+
+    /**
+     * On a busy machine, Lettuce can hand a connection over a moment before it takes commands. That must not count as an
+     * outage, so a command that it rejects on an open connection is sent again.
+     */
+    static <T> Mono<T> firstCommand(Supplier<Mono<T>> command, BooleanSupplier isOpen) {
+        return Mono.defer(command)
+                .retryWhen(Retry.fixedDelay(50, Duration.ofMillis(10))
+                        .filter(failure -> failure.getClass() == RedisException.class && isOpen.getAsBoolean())
+                        .onRetryExhaustedThrow((retries, last) -> last.failure()));
     }
 
     private Mono<Connection> openToCluster() {
