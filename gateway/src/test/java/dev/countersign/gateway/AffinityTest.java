@@ -13,6 +13,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import reactor.core.publisher.Mono;
 
@@ -20,6 +21,7 @@ import reactor.core.publisher.Mono;
  * Each caller keeps to one replica, whichever gateway it asks. The comparisons are repeated until they hold, because a
  * health check that a busy machine delays takes a replica out of rotation until the next check.
  */
+@Tag("heavy")
 class AffinityTest {
     private static final int CALLERS = 40;
 

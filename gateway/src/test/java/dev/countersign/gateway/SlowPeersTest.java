@@ -12,9 +12,11 @@ import java.net.Socket;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Who is blamed when a transfer stops, and that one which only crawls does not. */
+@Tag("heavy")
 class SlowPeersTest {
     private static final int LARGE = 12 << 20;
 

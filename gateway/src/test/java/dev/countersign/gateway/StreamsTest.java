@@ -26,6 +26,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -35,6 +36,7 @@ import reactor.core.publisher.Sinks;
 import reactor.netty.http.server.WebsocketServerSpec;
 
 /** WebSockets and event streams pass through, and last no longer than their token. */
+@Tag("heavy")
 class StreamsTest {
     @AutoClose
     static final Issuer acme = new Issuer(Signer.RSA);

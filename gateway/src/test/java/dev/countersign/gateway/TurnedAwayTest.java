@@ -30,11 +30,13 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** A request that an HTTP/2 service has not processed is sent again, and no other is (RFC 9113, section 8.7). */
+@Tag("heavy")
 class TurnedAwayTest {
     @AutoClose
     static final RawService raw = new RawService();

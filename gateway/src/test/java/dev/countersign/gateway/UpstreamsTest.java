@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -25,6 +26,7 @@ import reactor.core.publisher.Mono;
 import reactor.netty.Connection;
 
 /** Services that are down, slow, rude or several. */
+@Tag("heavy")
 class UpstreamsTest {
     @AutoClose
     static final Server service = new Server();
