@@ -15,7 +15,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -26,7 +25,6 @@ import reactor.core.publisher.Sinks;
  * An issuer that is slow or failing costs no one their session, and still hears of a logout. Each test has an issuer of its
  * own, and no timeout or pause ends before the test moves the timers on.
  */
-@Tag("heavy")
 class IssuerTroubleTest {
     private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
