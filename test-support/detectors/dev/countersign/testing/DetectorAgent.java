@@ -54,6 +54,7 @@ public final class DetectorAgent implements ClassFileTransformer {
     public byte[] transform(ClassLoader loader, String name, Class<?> redefined, ProtectionDomain domain, byte[] code) {
         if (name != null && name.startsWith("dev/countersign/") && instrumentation.removeTransformer(this)) {
             application = loader;
+            // The JVM runs no transformer on a thread that is inside one, so BlockHound needs another thread.
             Thread thread = new Thread(() -> {
                 try {
                     run();
